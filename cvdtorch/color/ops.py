@@ -1,0 +1,93 @@
+"""Tensor primitives shared by the whole package. Channels are always on dimension -3."""
+
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import Any, Concatenate, ParamSpec
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.color.matrix import Matrix
+
+P = ParamSpec("P")
+
+
+def working_dtype(tensor: Tensor) -> torch.dtype:
+    """float64 for float64; float32 for everything else."""
+    return torch.float64 if tensor.dtype == torch.float64 else torch.float32
+
+
+@lru_cache(maxsize=256)
+def _cached_constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
+    with torch.inference_mode(False):
+        return torch.tensor(values, dtype=dtype, device=device)
+
+
+def constant(values: Any, like: Tensor) -> Tensor:
+    """Nested tuples as a read-only tensor with the dtype and device of ``like``, built once."""
+    if torch.compiler.is_compiling() or type(like) not in (Tensor, torch.nn.Parameter):
+        return torch.tensor(values, dtype=like.dtype, device=like.device)
+    return _cached_constant(values, like.dtype, like.device)
+
+
+def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
+    """Multiply each colour of ``(..., 3, H, W)`` by a ``(..., rows, 3)`` matrix.
+
+    Written as multiply-adds: autocast and TF32 lower the precision of a matmul, and leave these alone.
+    """
+    if not isinstance(matrix, Tensor):
+        matrix = constant(matrix, colors)
+    m0, m1, m2 = matrix[..., None, None].unbind(-3)
+    x0, x1, x2 = colors.chunk(3, -3)
+    return torch.addcmul(torch.addcmul(m0 * x0, m1, x1), m2, x2)
+
+
+def clip_unit(values: Tensor) -> Tensor:
+    """Clip to [0, 1], with NaN as 0. The gradient passes at the bounds, give or take a rounding error."""
+    if torch.compiler.is_compiling():
+        inside = (values > -1e-6) & (values < 1 + 1e-6)
+        clipped = torch.where(values > 0, values.detach(), 0.0).clamp(max=1)
+        return torch.where(inside, values - values.detach(), 0.0) + clipped
+    if not values.requires_grad:
+        return values.clamp(0, 1).nan_to_num_()
+    # hardtanh's backward is one vectorised kernel (clamp's is four), and it does not read the output edited here.
+    clipped = F.hardtanh(values, -1e-6, 1 + 1e-6)
+    clipped.detach().clamp_(0, 1).nan_to_num_()
+    return clipped
+
+
+def safe_sqrt(values: Tensor) -> Tensor:
+    """A square root that is 0 at 0, with gradient 0 there."""
+    return values * values.clamp_min(1e-20).rsqrt() if values.requires_grad else values.sqrt()
+
+
+def length(vectors: Tensor, dim: int = -3) -> Tensor:
+    """Euclidean length along ``dim``, with a finite gradient at zero."""
+    return safe_sqrt((vectors * vectors).sum(dim))
+
+
+def check_colors(colors: Tensor) -> None:
+    """Refuse anything but a floating-point ``(..., 3, H, W)`` tensor."""
+    if not isinstance(colors, Tensor):
+        raise TypeError(f"expected a torch.Tensor, got {type(colors).__name__}: convert it with torch.as_tensor")
+    if not colors.is_floating_point():
+        raise TypeError(f"expected floating-point colours, got {colors.dtype}: for 8-bit RGB pass image / 255")
+    if colors.ndim < 3 or colors.shape[-3] != 3:
+        raise ValueError(
+            f"expected shape (..., 3, H, W), got {tuple(colors.shape)}: "
+            "for channels-last data use .movedim(-1, -3), and for one colour .view(3, 1, 1)"
+        )
+
+
+def color_function(function: Callable[Concatenate[Tensor, P], Tensor]) -> Callable[Concatenate[Tensor, P], Tensor]:
+    """Check the first argument, and compute half precision in float32."""
+
+    @wraps(function)
+    def checked(colors: Tensor, /, *args: P.args, **kwargs: P.kwargs) -> Tensor:
+        check_colors(colors)
+        if colors.dtype in (torch.float32, torch.float64):
+            return function(colors, *args, **kwargs)
+        return function(colors.float(), *args, **kwargs).to(colors.dtype)
+
+    return checked

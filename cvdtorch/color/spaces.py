@@ -1,0 +1,53 @@
+"""RGB spaces and reference whites. Whites are XYZ with Y = 1, for the CIE 1931 observer (ASTM E308)."""
+
+from dataclasses import dataclass, field
+
+from cvdtorch.checks import check_choice
+from cvdtorch.color import matrix
+from cvdtorch.color.curve import SRGB_CURVE, Curve
+from cvdtorch.color.matrix import Matrix, Vector
+
+D65 = (0.95047, 1.0, 1.08883)
+D50 = (0.96422, 1.0, 0.82521)
+WHITES = {"D65": D65, "D50": D50, "A": (1.09850, 1.0, 0.35585), "E": matrix.ONES}
+
+
+@dataclass(frozen=True)
+class RgbSpace:
+    """An RGB space: the xy chromaticities of its primaries, its white and its transfer curve.
+
+    The matrix's rows sum to the white, so equal R, G and B are exactly neutral.
+    """
+
+    primaries: Matrix
+    white: Vector
+    curve: Curve
+    to_xyz: Matrix = field(init=False, repr=False)
+    from_xyz: Matrix = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        columns = matrix.transpose(tuple((x, y, 1 - x - y) for x, y in self.primaries))
+        to_xyz = matrix.product(columns, matrix.diagonal(matrix.times(matrix.inverse(columns), self.white)))
+        object.__setattr__(self, "to_xyz", to_xyz)
+        object.__setattr__(self, "from_xyz", matrix.inverse(to_xyz))
+
+
+SRGB = RgbSpace(((0.64, 0.33), (0.30, 0.60), (0.15, 0.06)), D65, SRGB_CURVE)
+SPACES = {
+    "srgb": SRGB,
+    "display-p3": RgbSpace(((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)), D65, SRGB_CURVE),
+    "adobe-rgb": RgbSpace(((0.64, 0.33), (0.21, 0.71), (0.15, 0.06)), D65, Curve(563 / 256)),
+    "beta-rgb": RgbSpace(((0.6888, 0.3112), (0.1986, 0.7551), (0.1265, 0.0352)), D50, Curve(2.2)),
+}
+
+
+def get_space(space: str | RgbSpace) -> RgbSpace:
+    return space if isinstance(space, RgbSpace) else SPACES[check_choice("RGB space", space, SPACES)]
+
+
+def get_white(white: str | Vector) -> Vector:
+    if isinstance(white, str):
+        return WHITES[check_choice("white", white, WHITES)]
+    if len(white) != 3 or min(white) <= 0:
+        raise ValueError(f"a white is a name or three positive numbers (X, Y, Z), got {white!r}")
+    return tuple(float(value) for value in white)

@@ -1,0 +1,1 @@
+"""What every method shares: the image contract, colour maps and their application, and image statistics."""

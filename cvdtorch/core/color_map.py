@@ -1,0 +1,122 @@
+"""``ColorMap``, and the one piece of code that applies a map to images."""
+
+import math
+from copy import copy
+from itertools import accumulate
+from operator import mul
+from typing import ClassVar, Self
+
+import torch
+from torch import Tensor
+
+from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.color.ops import clip_unit
+from cvdtorch.core.eight_bit import decode_levels, encode_levels, look_up, pack, unpack
+from cvdtorch.core.image import as_batch, color_channels, from_float, to_float, with_alpha
+from cvdtorch.core.module import Module
+from cvdtorch.core.table_cache import full_table
+from cvdtorch.core.tiles import map_tiles
+
+
+class ColorMap(Module):
+    """A function from colour to colour, applied to every pixel.
+
+    A subclass writes ``transform``. Calling the module takes care of dtypes, gray, alpha, leading dimensions, tiles
+    and clipping. A module may hold one map for each image of a batch: see ``count``.
+
+    >>> import torch
+    >>> class Negative(ColorMap):
+    ...     def transform(self, rgb):
+    ...         return 1 - rgb
+    >>> Negative()(torch.tensor([255, 0, 55], dtype=torch.uint8).view(3, 1, 1)).flatten().tolist()
+    [0, 255, 200]
+    """
+
+    #: Whether ``transform`` takes and returns linear light. Otherwise it works on the stored sRGB values.
+    linear_light: ClassVar[bool] = False
+    #: The tensors whose first dimension runs over the images of a batch.
+    per_image: ClassVar[tuple[str, ...]] = ()
+    #: Whether the constructor arguments decide the result, so that results may be kept in a table.
+    cacheable: ClassVar[bool] = False
+    #: Colour channels in the output. ``None`` is for maps that keep grays gray: one in, one out.
+    channels: int | None = 3
+
+    def transform(self, rgb: Tensor) -> Tensor:
+        """Map float ``(B, 3, H, W)`` in [0, 1] to three channels, or one for gray. The caller clips the result."""
+        raise NotImplementedError
+
+    @property
+    def count(self) -> int:
+        """How many maps this holds: 1, which serves any image, or one for each image it was made for."""
+        values = [getattr(self, name) for name in self.per_image]
+        sizes = [value.shape[0] for value in values if isinstance(value, Tensor) and value.ndim]
+        sizes += [child.count for child in self.children() if isinstance(child, ColorMap)]
+        return ([size for size in sizes if size != 1] or [1])[0]
+
+    def __getitem__(self, index: int | slice) -> Self:
+        """The map of one image, or of a slice of the batch. It shares its tensors with this module."""
+        if not isinstance(index, slice):
+            start = range(self.count)[index]
+            index = slice(start, start + 1)
+        part = copy(self)
+        part._buffers, part._parameters, part._modules = (
+            dict(self._buffers),
+            dict(self._parameters),
+            dict(self._modules),
+        )
+        for name in self.per_image:
+            value = getattr(self, name)
+            if isinstance(value, Tensor) and value.ndim and len(value) != 1:
+                delattr(part, name)
+                part.register_buffer(name, value[index])
+        for name, child in self.named_children():
+            if isinstance(child, ColorMap):
+                part._modules[name] = child[index] if child.count != 1 else child
+        return part
+
+    def forward(self, image: Tensor) -> Tensor:
+        """Apply the map to sRGB ``(..., C, H, W)``: gray, RGB or RGBA; float in [0, 1], uint8 or uint16."""
+        batch, count = as_batch(image), self.count
+        if count in (1, batch.shape[0]):
+            result = self._apply_to_batch(batch)
+        elif count in accumulate(image.shape[:-3], mul):
+            # One map for each clip: its frames are stacked into one tall image.
+            frames = math.prod(image.shape[:-3]) // count
+            tall = self._apply_to_batch(batch.unflatten(0, (count, frames)).transpose(1, 2).flatten(2, 3))
+            result = tall.unflatten(2, (frames, image.shape[-2])).transpose(1, 2)
+        else:
+            raise ValueError(
+                f"this module holds settings for {count} images, got shape {tuple(image.shape)}: "
+                f"pass {count} images, pick one map with module[i], or fit with joint=True"
+            )
+        return result.reshape(*image.shape[:-3], *result.shape[-3:])
+
+    def _apply_to_batch(self, batch: Tensor) -> Tensor:
+        channels = self.channels or min(batch.shape[1], 3)
+        shared, table = self.count == 1, None
+        eager = not torch.compiler.is_compiling()
+        if eager and shared and batch.dtype == torch.uint8 and batch.is_cpu and self._may_cache():
+            table = full_table(self, lambda levels: self._evaluate(levels, self.channels or 3), batch[:, 0].numel())
+
+        def apply_to_tile(rows: slice, tile: Tensor) -> Tensor:
+            if table is not None:
+                colors = unpack(look_up(table, pack(color_channels(tile)).long()), channels)
+            else:
+                part = self if shared or tile.shape[0] == batch.shape[0] else self[rows]
+                colors = part._evaluate(color_channels(tile), channels)
+            return with_alpha(colors, tile)
+
+        return map_tiles(apply_to_tile, batch)
+
+    def _may_cache(self) -> bool:
+        return all(isinstance(part, ColorMap) and part.cacheable for part in self.modules())
+
+    def _evaluate(self, stored: Tensor, channels: int) -> Tensor:
+        if not self.linear_light:
+            result = from_float(clip_unit(self.transform(to_float(stored))), stored.dtype)
+        elif stored.dtype == torch.uint8:
+            result = encode_levels(self.transform(decode_levels(stored)))
+        else:
+            linear = self.transform(SRGB_CURVE.decode(to_float(stored)))
+            result = from_float(clip_unit(SRGB_CURVE.encode(linear)), stored.dtype)
+        return result if result.shape[1] == channels else result[:, :channels].expand(-1, channels, -1, -1)

@@ -1,0 +1,98 @@
+"""The image contract: what counts as an image, and the conversions between stored and working values."""
+
+import math
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from cvdtorch.color.ops import clip_unit, working_dtype
+
+PEAKS = {torch.uint8: 255, torch.uint16: 65535}
+_FLOATS = (torch.float16, torch.bfloat16, torch.float32, torch.float64)
+
+
+def check_tensor(image: Tensor) -> None:
+    """Refuse anything but a tensor of floats, uint8 or uint16."""
+    if not isinstance(image, Tensor):
+        kind = type(image)
+        raise TypeError(
+            f"expected a torch.Tensor, got {kind.__module__}.{kind.__name__}: "
+            "for an (H, W, 3) array or a PIL image use torch.from_numpy(numpy.array(image)).permute(2, 0, 1)"
+        )
+    if image.dtype not in PEAKS and image.dtype not in _FLOATS:
+        raise TypeError(
+            f"expected float in [0, 1], uint8 or uint16, got {image.dtype}: for levels 0 to 255 use .to(torch.uint8)"
+        )
+
+
+def check_image(image: Tensor) -> None:
+    """Refuse anything but ``(..., C, H, W)`` with 1, 3 or 4 channels. Values are not read."""
+    check_tensor(image)
+    if image.ndim >= 3 and image.shape[-3] in (1, 3, 4):
+        return
+    if image.ndim < 3:
+        remedy = "for a gray image add a channel with image[None]"
+    elif image.shape[-1] in (1, 3, 4):
+        remedy = "this looks channels-last, so use image.movedim(-1, -3)"
+    else:
+        remedy = "the channels must be gray, RGB or RGBA"
+    raise ValueError(f"expected shape (..., C, H, W) with 1, 3 or 4 channels, got {tuple(image.shape)}: {remedy}")
+
+
+def as_batch(image: Tensor) -> Tensor:
+    """A checked image as a ``(B, C, H, W)`` tensor."""
+    check_image(image)
+    return image.reshape(math.prod(image.shape[:-3]), *image.shape[-3:])
+
+
+def as_batches(images: Tensor | Sequence[Tensor]) -> list[Tensor]:
+    """One tensor of images, or a list of tensors of any sizes, as a list of ``(B, C, H, W)`` batches."""
+    if not isinstance(images, list | tuple):
+        return [as_batch(images)]  # type: ignore[arg-type]
+    if not images:
+        raise ValueError("got an empty list of images: pass at least one")
+    return [as_batch(image) for image in images]
+
+
+def to_float(values: Tensor) -> Tensor:
+    """Stored values as working floats in [0, 1]. Floats out of range are clipped, and NaN becomes 0."""
+    if values.dtype in PEAKS:
+        return values.float().div_(PEAKS[values.dtype])
+    return clip_unit(values.to(working_dtype(values)))
+
+
+def from_float(values: Tensor, dtype: torch.dtype) -> Tensor:
+    """Working floats in [0, 1] as stored values. Integers are rounded."""
+    if dtype in PEAKS:
+        # By way of int32, because the direct cast to uint8 is not vectorised on CPUs.
+        return (values.detach() * PEAKS[dtype]).round_().int().to(dtype)
+    return values.to(dtype)
+
+
+def color_channels(images: Tensor) -> Tensor:
+    """A view of the three colour channels: gray repeated, alpha left out."""
+    if images.shape[-3] == 1:
+        return images.expand(*images.shape[:-3], 3, *images.shape[-2:])
+    return images if images.shape[-3] == 3 else images[..., :3, :, :]
+
+
+def with_alpha(colors: Tensor, images: Tensor) -> Tensor:
+    """``colors``, followed by the alpha channel of ``images`` if they have one."""
+    return torch.cat([colors, images[..., 3:, :, :]], -3) if images.shape[-3] == 4 else colors
+
+
+def opacity(images: Tensor) -> Tensor:
+    """How much say each pixel has in a fit: its alpha, or 1. Shape ``(..., H, W)``."""
+    if images.shape[-3] == 4:
+        return to_float(images[..., 3, :, :]).detach()
+    one = torch.ones((), dtype=working_dtype(images), device=images.device)
+    return one.expand(*images.shape[:-3], *images.shape[-2:])
+
+
+def full_precision(like: Tensor) -> AbstractContextManager[Any]:
+    """Switch autocast off on the device of ``like``."""
+    device = like.device.type
+    return nullcontext() if device == "meta" else torch.autocast(device, enabled=False)

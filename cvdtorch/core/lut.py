@@ -1,0 +1,76 @@
+"""3D look-up tables."""
+
+import torch
+from torch import Tensor
+
+from cvdtorch.checks import check_choice, check_integer
+from cvdtorch.color.ops import apply_matrix
+from cvdtorch.core.color_map import ColorMap
+from cvdtorch.core.eight_bit import look_up
+
+
+def lattice(size: int, like: Tensor) -> Tensor:
+    """The colours at a table's nodes, ``(3, size, size, size)``, indexed by red, green, blue."""
+    steps = torch.arange(size, dtype=like.dtype, device=like.device) / (size - 1)
+    return torch.stack(torch.meshgrid(steps, steps, steps, indexing="ij"))
+
+
+class ColorLUT(ColorMap):
+    """A 3D table over sRGB with tetrahedral interpolation, differentiable in the image and in the table.
+
+    A gray is interpolated from the gray nodes alone, so a table that keeps those keeps every gray.
+
+    Args:
+        table: ``(count, 3, S, S, S)``, or ``(count, 1, S, S, S)`` for gray output, indexed by red, green, blue.
+        channels: colour channels in the output, as for ``ColorMap``.
+    """
+
+    per_image = ("table",)
+    cacheable = True
+    table: Tensor
+
+    def __init__(self, table: Tensor, *, channels: int | None = 3) -> None:
+        super().__init__()
+        if table.ndim != 5 or table.shape[1] not in (1, 3) or len(set(table.shape[2:])) != 1 or table.shape[2] < 2:
+            raise ValueError(f"a table has shape (count, 3 or 1, S, S, S) with S ≥ 2, got {tuple(table.shape)}")
+        self.store("table", table)
+        self.channels = check_choice("channels", channels, (1, 3, None))
+
+    def transform(self, rgb: Tensor) -> Tensor:
+        size = self.table.shape[-1]
+        position = rgb * (size - 1)
+        corner = position.detach().floor().clamp_(max=size - 2)
+        fraction = position - corner
+
+        # The path through the cell steps along the axes in falling order of their fractions. `ahead` is 1 where an
+        # axis comes before the next one, cyclically; on a tie, blue goes first. ceil() is a fast comparison.
+        r, g, b = fraction.detach().chunk(3, 1)
+        ahead = torch.cat([(r - g).ceil_(), (g - b).ceil_(), (b - r).floor_().add_(1)], 1).clamp_(0, 1)
+        order = ahead - ahead.roll(1, 1)
+        first, last = order.relu(), order.neg().relu_()
+        high, low = (fraction * first).sum(1, keepdim=True), (fraction * last).sum(1, keepdim=True)
+        middle = fraction.sum(1, keepdim=True) - high - low
+
+        strides = ((float(size * size), float(size), 1.0),)
+        start = apply_matrix(strides, corner)
+        end = start + sum(strides[0])
+        path = (start, start + apply_matrix(strides, first), end - apply_matrix(strides, last), end)
+        table = self.table.to(rgb).flatten(2)
+        v0, v1, v2, v3 = (look_up(table, index.long()) for index in path)
+        return torch.addcmul(torch.addcmul(torch.lerp(v0, v1, high), middle, v2 - v1), low, v3 - v2)
+
+
+def bake_lut(color_map: ColorMap, size: int = 33) -> ColorLUT:
+    """Sample any map at ``size``³ colours. A table that already has that size keeps its values.
+
+    >>> from cvdtorch import Simulate
+    >>> bake_lut(Simulate("deutan"), 17)
+    ColorLUT(table=<[1, 3, 17, 17, 17]>, channels=None)
+    """
+    if not isinstance(color_map, ColorMap):
+        raise TypeError(f"expected a ColorMap, got {type(color_map).__name__}: for an adaptive method, call fit first")
+    size = check_integer("size", size, 2, 256)
+    tensors = list(color_map.state_dict().values())
+    like = torch.zeros((), dtype=torch.float32, device=tensors[0].device if tensors else "cpu")
+    nodes = lattice(size, like).flatten(1, 2).expand(color_map.count, -1, -1, -1)
+    return ColorLUT(color_map(nodes).unflatten(2, (size, size)), channels=color_map.channels)

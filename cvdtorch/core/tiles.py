@@ -1,0 +1,46 @@
+"""Working through a batch in pieces small enough for the cache, so that the workspace stays bounded."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain, groupby
+
+import torch
+from torch import Tensor
+
+# glibc returns freed memory to the system, to be faulted in again for the next tile, until it has seen a block this
+# large freed (mallopt(3), "dynamic mmap threshold"). The block is never touched, so it costs nothing.
+torch.empty(31 << 20, dtype=torch.uint8, device="cpu")
+
+
+def tile_size(like: Tensor) -> int:
+    """Pixels in a tile. An accelerator gets larger ones, as each operation on a tile costs it a launch."""
+    return 1 << 17 if like.device.type == "cpu" else 1 << 22
+
+
+def tiles(images: Tensor, size: int | None = None) -> Iterator[tuple[slice, Tensor]]:
+    """Cut ``(B, C, H, W)`` into ``(b, C, 1, n)`` tiles of at most ``size`` pixels, each with its slice of the batch."""
+    size = size or tile_size(images)
+    flat = images.flatten(2).unsqueeze(2)
+    step = max(1, size // max(1, flat.shape[-1]))
+    for index, group in enumerate(flat.split(step) if step < len(flat) else [flat]):
+        for tile in group.split(size, -1) if size < flat.shape[-1] else [group]:
+            yield slice(index * step, index * step + len(group)), tile
+
+
+def map_tiles(function: Callable[[slice, Tensor], Tensor], images: Tensor, size: int | None = None) -> Tensor:
+    """Apply a pointwise ``function(batch slice, tile)`` to ``(B, C, H, W)``. It may change the channels and dtype."""
+    if torch.compiler.is_compiling():
+        return function(slice(None), images)
+    results = ((rows, function(rows, tile)) for rows, tile in tiles(images, size))
+    rows, first = next(results)
+    shape = (len(images), first.shape[1], *images.shape[2:])
+    if (len(first), first.shape[-1]) == (len(images), images.shape[2] * images.shape[3]):
+        return first.reshape(shape).contiguous()
+    results_again = chain([(rows, first)], results)
+    if first.requires_grad:
+        # Writing into slices would make the backward pass copy the whole gradient once for each tile.
+        groups = ([tile for _, tile in group] for _, group in groupby(results_again, lambda result: result[0]))
+        return torch.cat([torch.cat(group, -1) if len(group) > 1 else group[0] for group in groups]).view(shape)
+    output = first.new_empty(shape)
+    for (_, result), (_, target) in zip(results_again, tiles(output, size), strict=True):
+        target.copy_(result)
+    return output

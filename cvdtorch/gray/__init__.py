@@ -1,0 +1,6 @@
+"""Conversions to gray that keep colour contrast."""
+
+from cvdtorch.gray.color2gray import Color2Gray
+from cvdtorch.gray.projection import ProjectionGray
+
+__all__ = ["Color2Gray", "ProjectionGray"]

@@ -1,0 +1,79 @@
+"""``ProjectionGray``: Tanaka, Suetake and Uchino, "Color-to-Monochrome Transformation of Digital Images Considering
+Color Information and Grayscale Preservation"."""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.checks import check_number
+from cvdtorch.color.lab import rgb_to_lab
+from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.pairs import pair_positions, pixels_at, side_by_side
+from cvdtorch.gray.maps import ProjectedLightness, check_channels
+from cvdtorch.gray.signed_distance import check_distance, signed_distance
+
+# A larger image is sampled; the pixels of a smaller one get several partners each.
+_MOST_PAIRS, _FEWEST_PAIRS = 1 << 17, 1 << 10
+
+
+class ProjectionGray(AdaptiveMethod):
+    """Gray as L* + c_a·a* + c_b·b*, with the two coefficients fitted to nearby pixel pairs. Grays are unchanged.
+
+    The output is sRGB-encoded gray, ``(..., 1, H, W)``, followed by alpha if the input has it. Gradients flow through
+    the fit.
+
+    Args:
+        alpha: the largest L* difference that a difference in chroma may ask for.
+        theta: the direction in the a*b* plane that becomes lighter.
+        deviation: the standard deviation of a partner's displacement on each axis, in pixels.
+        channels: 1, or 3 to repeat the gray.
+    """
+
+    def __init__(
+        self, *, alpha: float = 15.0, theta: float = math.pi / 4, deviation: float = 5.0, channels: int = 1
+    ) -> None:
+        super().__init__()
+        self.alpha, self.theta = check_distance(alpha, theta)
+        self.deviation = check_number("deviation", deviation, 0.5)
+        self.channels = check_channels(channels)
+
+    def _fit(self, batches: list[Tensor], joint: bool) -> ProjectedLightness:
+        most = max(_FEWEST_PAIRS, _MOST_PAIRS // (sum(map(len, batches)) if joint else 1))
+        samples = []
+        for batch in batches:
+            height, width = batch.shape[2:]
+            count = min(most, height * width * math.ceil(_FEWEST_PAIRS / (height * width)))
+            positions = pair_positions(height, width, count, self.deviation)
+            samples += [self._equations(part, positions) for part in batch.split(max(1, _MOST_PAIRS // count))]
+        return ProjectedLightness(_least_squares(*side_by_side(samples, joint).unbind(1)), self.channels or 1)
+
+    def _equations(self, batch: Tensor, positions: Tensor) -> Tensor:
+        """Eq. 4 as rows ``(B, 4, pairs)``: Δa*, Δb*, what δ asks beyond ΔL*, and the pair's weight."""
+        colors, weights = pixels_at(batch, positions)
+        first, second = rgb_to_lab(colors).chunk(2, 2)
+        d_l, d_a, d_b = (first - second).unbind(1)
+        wanted = signed_distance(first, second, self.alpha, self.theta) - d_l
+        return torch.cat([d_a, d_b, wanted, weights[:, :1] * weights[:, 1:]], 1)
+
+
+def _least_squares(a: Tensor, b: Tensor, wanted: Tensor, weights: Tensor) -> Tensor:
+    """The least-norm ``(B, 2)`` that best solves c_a·a + c_b·b = wanted."""
+    weights = F.normalize(weights, p=1, dim=1)
+
+    def mean(x: Tensor, y: Tensor) -> Tensor:
+        return (x * y * weights).sum(1, keepdim=True)
+
+    # On the principal axes the determinant does not cancel, so a tiny ridge settles the singular systems of gray and
+    # two-colour images even in float32. The solution does not depend on the axes, so they need no gradient.
+    with torch.no_grad():
+        angle = torch.atan2(2 * mean(a, b), mean(a, a) - mean(b, b)) / 2
+    cos, sin = angle.cos(), angle.sin()
+    u, v = cos * a + sin * b, cos * b - sin * a
+    uu, uv, vv, uw, vw = mean(u, u), mean(u, v), mean(v, v), mean(u, wanted), mean(v, wanted)
+    ridge = 1e-6 * (uu + vv) + 1e-7
+    uu, vv = uu + ridge, vv + ridge
+    determinant = uu * vv - uv * uv
+    c_u, c_v = (vv * uw - uv * vw) / determinant, (uu * vw - uv * uw) / determinant
+    return torch.cat([cos * c_u - sin * c_v, sin * c_u + cos * c_v], 1)

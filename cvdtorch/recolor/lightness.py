@@ -1,0 +1,103 @@
+"""Recolouring by lightness alone: Tanaka, Suetake and Uchino, "A Proposal of Lightness Modification Method Based on
+Color2Gray Algorithm for Undiscriminatable Colors"."""
+
+import math
+
+import torch
+from torch import Tensor
+
+from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.color.gamut import toward_gray
+from cvdtorch.color.lab import lab_to_linear_rgb, lightness_to_luminance, linear_rgb_to_lab, luminance
+from cvdtorch.color.ops import clip_unit
+from cvdtorch.core.color_map import ColorMap
+from cvdtorch.gray.color2gray import Color2GrayMethod
+from cvdtorch.gray.maps import LightnessMap
+from cvdtorch.simulate import Simulate
+from cvdtorch.simulate.severity import check_severity_number
+
+# Below this linear value (level 16) a colour's chromaticity is mostly noise.
+_DARK = 0.005
+
+
+class ReplacedLightness(ColorMap):
+    """Keep a* and b*, and take L* from ``target``."""
+
+    linear_light = True
+    cacheable = True
+    channels = None
+
+    def __init__(self, target: LightnessMap) -> None:
+        super().__init__()
+        self.target = target
+
+    def transform(self, rgb: Tensor) -> Tensor:
+        lightness = self.target.lightness(rgb).clamp(0, 100)
+        return lab_to_linear_rgb(torch.cat([lightness, linear_rgb_to_lab(rgb)[:, 1:]], 1))
+
+
+class EmbeddedLightness(ColorMap):
+    """Scale each colour until ``viewer`` sees it with the lightness that ``target`` gives it (eq. 23–25)."""
+
+    linear_light = True
+    cacheable = True
+    channels = None
+
+    def __init__(self, target: LightnessMap, viewer: Simulate, gamut: str) -> None:
+        super().__init__()
+        self.target, self.viewer, self.gamut = target, viewer, gamut
+
+    def transform(self, rgb: Tensor) -> Tensor:
+        wanted = clip_unit(lightness_to_luminance(self.target.lightness(rgb)))
+        seen = luminance(self.viewer.transform(rgb))
+        # A near-black colour is lightened with white first. Scaling alone would turn its noise into vivid colour.
+        white = torch.minimum(_DARK - rgb.amax(1, keepdim=True), wanted - seen).relu() + 1e-9
+        scaled = (rgb + white) * (wanted / (seen + white))
+        # The viewer sees every colour on the line to the gray `wanted` with that same luminance.
+        return scaled if self.gamut == "clip" else toward_gray(scaled, wanted)
+
+
+class Color2GrayPlus(Color2GrayMethod):
+    """Replace an image's L* with its ``Color2Gray`` result, and clip to the gamut (Gooch et al., 2005).
+
+    It takes no account of the viewer, and can make a pair harder to tell apart. The arguments are ``Color2Gray``'s.
+    The fit is a constant for autograd.
+    """
+
+    def __init__(self, *, alpha: float = 15.0, theta: float = math.pi / 4, beta: int = 8) -> None:
+        super().__init__(alpha, theta, beta)
+
+    def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:
+        return ReplacedLightness(self._fit_lightness(batches, joint))
+
+
+class LightnessEmbedding(Color2GrayMethod):
+    """Make the lightness that a dichromat sees follow the image's ``Color2Gray`` result, keeping chromaticity.
+
+    The fit is a constant for autograd. ``alpha``, ``theta`` and ``beta`` are ``Color2Gray``'s.
+
+    Args:
+        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"`` (an extension of the paper).
+        severity: from 0 to 1. It sets whose lightness is meant, not how much the image changes.
+        gamut: what to do with a colour that no longer fits. ``"desaturate"`` moves it toward gray and hits the
+            target lightness; ``"clip"`` clips each channel, as published, and misses it.
+    """
+
+    def __init__(
+        self,
+        deficiency: str,
+        severity: float = 1.0,
+        gamut: str = "desaturate",
+        *,
+        alpha: float = 15.0,
+        theta: float = math.pi / 4,
+        beta: int = 8,
+    ) -> None:
+        super().__init__(alpha, theta, beta)
+        self.deficiency = check_choice("deficiency", deficiency, DEFICIENCIES)
+        self.severity = check_severity_number(severity)
+        self.gamut = check_choice("gamut", gamut, ("desaturate", "clip"))
+
+    def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:
+        viewer = Simulate(self.deficiency, self.severity, "brettel" if self.deficiency == "tritan" else "vienot")
+        return EmbeddedLightness(self._fit_lightness(batches, joint), viewer, self.gamut)

@@ -1,0 +1,150 @@
+"""The stage-theory network of Takahashi (2023), "Reproduction of Color Vision Deficiency Considering Spectrum".
+
+The thesis's scale is unusual: its Lab takes XYZ in 0..1 against a white of Y = 100, so white has L = 8.99.
+"""
+
+import torch
+from torch import Tensor, nn
+
+from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.color import matrix
+from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab, luminance
+from cvdtorch.color.lms import CIE_2006
+from cvdtorch.color.ops import apply_matrix, check_colors, constant, working_dtype
+from cvdtorch.color.spaces import SRGB
+from cvdtorch.core.module import Module
+from cvdtorch.simulate.severity import check_severity, severity_values
+
+WEIGHT_NAMES = ("l_rg", "m_rg", "s_rg", "l_yb", "m_yb", "s_yb", "l_v", "m_v")
+WEIGHTS: dict[str, dict[str | None, tuple[float, ...]]] = {
+    # The optimum of eq. 3.7, as `python benchmarks/stage_network.py` prints it.
+    "refitted": {
+        None: (0.9496, 1.2835, 0.2681, 0.1928, 0.0973, 0.4969, 0.1109, 0.0570),
+        "protan": (0.0, 0.1222, 0.1881, 0.0, 0.3334, 0.5133, 0.0, 0.1858),
+        "deutan": (-0.0999, 0.0, 0.1797, 0.2727, 0.0, 0.4905, 0.1596, 0.0),
+        "tritan": (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+    },
+    # Table 4.2.
+    "published": {
+        None: (0.9633, 1.3248, 0.3127, 0.1919, 0.1008, 0.5109, 0.1048, 0.0692),
+        "protan": (0.0, 0.1210, 0.1887, 0.0, 0.3332, 0.5195, 0.0, 0.1858),
+        "deutan": (-0.0381, 0.0, 0.0713, 0.2725, 0.0, 0.4905, 0.1596, 0.0),
+    },
+}
+# 1 for each weight that an observer has, 0 for those of the missing cone.
+PRESENT = {
+    deficiency: tuple(float(name[0] != cone) for name in WEIGHT_NAMES)
+    for deficiency, cone in zip((None, *DEFICIENCIES), "-lms", strict=True)
+}
+# Linear sRGB to cone responses on the scale of Table 4.1.
+RGB_TO_CONES = matrix.product(matrix.diagonal((111.7, 111.7, 111.7)), CIE_2006, SRGB.to_xyz)
+
+
+def respond(weights: Tensor, cones: Tensor) -> Tensor:
+    """Eq. 3.1–3.6: weights ``(..., 8)`` and cone responses ``(..., 3, H, W)`` to (V, rg, yb)."""
+    l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v = weights.unbind(-1)
+    rows = torch.stack([l_v, m_v, torch.zeros_like(l_v), l_rg, -m_rg, s_rg, l_yb, m_yb, -s_yb], -1)
+    value, opponents = apply_matrix(rows.unflatten(-1, (3, 3)), cones).split([1, 2], -3)
+    # Eq. 3.6 is θ·tanh(i / 2θ), with θ the output's bound on that side: 0 to 100 for V, −127 to 128 for the others.
+    bound = torch.where(opponents < 0, 127.0, 128.0).to(cones.dtype)
+    return torch.cat([100 * torch.tanh(value.clamp_min(0) / 200), bound * torch.tanh(opponents / (2 * bound))], -3)
+
+
+def render(response: Tensor) -> Tensor:
+    """The network's output as linear sRGB, not clipped."""
+    return lab_to_linear_rgb(response) * 100
+
+
+def ideal_response(linear: Tensor) -> Tensor:
+    """The Lab of linear sRGB on the thesis's scale: the inverse of ``render``."""
+    return linear_rgb_to_lab(linear / 100)
+
+
+def simulate_linear_rgb(linear: Tensor, deficiency: str, severity: float | Tensor) -> Tensor:
+    """The refitted network on linear sRGB, less the small errors of its fit at severity 0 and on the grays."""
+    normal, dichromat = (constant(WEIGHTS["refitted"][name], linear) for name in (None, deficiency))
+    amount = severity_values(severity, linear) if isinstance(severity, Tensor) else linear.new_full((1,), severity)
+    weights = torch.lerp(normal, dichromat, amount[:, None])
+
+    def change(colors: Tensor) -> Tensor:
+        cones = apply_matrix(RGB_TO_CONES, colors)
+        normal_error = render(respond(normal, cones)) - colors
+        return render(respond(weights, cones)) - colors - (1 - amount[:, None, None, None]) * normal_error
+
+    return linear + change(linear) - change(luminance(linear).expand_as(linear))
+
+
+class StageNetwork(Module):
+    """Cone responses ``(..., 3, H, W)`` to the opponent signals (V, rg, yb), through eight learnable weights.
+
+    White is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. The parameter ``weights`` holds the
+    dichromat's (l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v); those of the missing cone stay at zero in training.
+
+    Args:
+        deficiency: ``"protan"``, ``"deutan"``, ``"tritan"`` (an extension: the thesis fits none), or ``None``.
+        severity: blends from ``normal_weights`` at 0 to ``weights`` at 1 (eq. 3.8, with k = 1 − severity).
+            A number, a parameter, or a tensor with one value for each item of the first dimension.
+        weights: ``"refitted"``, ``"published"``, or eight values.
+        normal_weights: likewise. By default the set that ``weights`` names, or else ``"refitted"``.
+
+    >>> white = torch.tensor([113.06, 96.79, 62.86]).view(3, 1, 1)
+    >>> round(StageNetwork("protan")(white)[0].item(), 1)
+    9.0
+    """
+
+    normal_weights: Tensor
+    severity: float | Tensor
+
+    def __init__(
+        self,
+        deficiency: str | None = None,
+        severity: float | Tensor = 1.0,
+        *,
+        weights: str | Tensor = "refitted",
+        normal_weights: str | Tensor | None = None,
+    ) -> None:
+        super().__init__()
+        self.deficiency = check_choice("deficiency", deficiency, PRESENT)
+        self.store("severity", check_severity(severity))
+        values = _weight_values(weights, deficiency)
+        self.weights = nn.Parameter(values * values.new_tensor(PRESENT[deficiency]))
+        if normal_weights is None:
+            normal_weights = weights if isinstance(weights, str) else "refitted"
+        self.register_buffer("normal_weights", _weight_values(normal_weights, None).to(values))
+
+    def effective_weights(self, like: Tensor) -> Tensor:
+        """The weights at this severity, ``(8,)`` or ``(count, 8)``, with the dtype and device of ``like``."""
+        weights = self.weights.to(like) * constant(PRESENT[self.deficiency], like)
+        if self.deficiency is None:
+            return weights
+        if isinstance(self.severity, Tensor):
+            return torch.lerp(self.normal_weights.to(like), weights, severity_values(self.severity, like)[:, None])
+        return torch.lerp(self.normal_weights.to(like), weights, self.severity)
+
+    def forward(self, cones: Tensor) -> Tensor:
+        check_colors(cones)
+        working = cones.to(working_dtype(cones))
+        return respond(align(self.effective_weights(working), cones), working).to(cones.dtype)
+
+
+def align(weights: Tensor, images: Tensor) -> Tensor:
+    """Shape one set of weights, or one for each item of the first dimension, to broadcast over ``images``."""
+    if weights.numel() == 8:
+        return weights.reshape(8)
+    if images.ndim < 4 or images.shape[0] != weights.shape[0]:
+        raise ValueError(
+            f"got {weights.shape[0]} severities for shape {tuple(images.shape)}: give one for each item of the batch"
+        )
+    return weights.reshape(-1, *[1] * (images.ndim - 4), 8)
+
+
+def _weight_values(weights: str | Tensor, deficiency: str | None) -> Tensor:
+    if isinstance(weights, str):
+        known = WEIGHTS[check_choice("weights", weights, WEIGHTS)]
+        if deficiency not in known:
+            raise ValueError(f"the thesis has no {deficiency!r} weights: use weights='refitted'")
+        return torch.tensor(known[deficiency])
+    values = torch.as_tensor(weights).detach()
+    if values.shape != (8,):
+        raise ValueError(f"weights are eight values {WEIGHT_NAMES}, got shape {tuple(values.shape)}")
+    return values.to(working_dtype(values), copy=True)
