@@ -3,19 +3,44 @@
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.lut import ColorLUT, bake_lut
-from cvdtorch.gray import Color2Gray, ProjectionGray
-from cvdtorch.recolor import Color2GrayPlus, LightnessEmbedding
+from cvdtorch.core.steady import Steady
+from cvdtorch.gray import Color2Gray, Decolor, ProjectionGray
+from cvdtorch.illuminant import (
+    CorrespondingColor,
+    DichromaticIlluminant,
+    GrayEdge,
+    GrayWorld,
+    LimitedColorSegmentation,
+    ShadesOfGray,
+    WhiteBalance,
+)
+from cvdtorch.recolor import AffineRecolor, Color2GrayPlus, LightnessEmbedding, Recolor, RigidTransform, recolor_palette
 from cvdtorch.simulate import Simulate, StageNetwork
+from cvdtorch.spectral import SpectralSimulate
 
 __all__ = [
     "AdaptiveMethod",
+    "AffineRecolor",
     "Color2Gray",
     "Color2GrayPlus",
     "ColorLUT",
     "ColorMap",
+    "CorrespondingColor",
+    "Decolor",
+    "DichromaticIlluminant",
+    "GrayEdge",
+    "GrayWorld",
     "LightnessEmbedding",
+    "LimitedColorSegmentation",
     "ProjectionGray",
+    "Recolor",
+    "RigidTransform",
+    "ShadesOfGray",
     "Simulate",
+    "SpectralSimulate",
     "StageNetwork",
+    "Steady",
+    "WhiteBalance",
     "bake_lut",
+    "recolor_palette",
 ]

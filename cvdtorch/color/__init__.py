@@ -1,12 +1,36 @@
 """Differentiable colour transforms on floating-point ``(..., 3, H, W)`` tensors: a function and a module for each."""
 
-from cvdtorch.color.curve import Curve
-from cvdtorch.color.spaces import RgbSpace
 from cvdtorch.color.adaptation import adapt_white
+from cvdtorch.color.curve import Curve
 from cvdtorch.color.difference import cie76, ciede2000
 from cvdtorch.color.gamut import map_to_gamut
 from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb, lab_to_xyz, linear_rgb_to_lab, rgb_to_lab, xyz_to_lab
 from cvdtorch.color.lms import lms_to_rgb, lms_to_xyz, rgb_to_lms, xyz_to_lms
+from cvdtorch.color.modules import (
+    AdaptWhite,
+    Cie76,
+    Ciede2000,
+    ConvertRgb,
+    LabToLinearRgb,
+    LabToRgb,
+    LabToXyz,
+    LinearRgbToLab,
+    LinearRgbToRgb,
+    LinearRgbToXyz,
+    LmsToRgb,
+    LmsToXyz,
+    MapToGamut,
+    RgbToLab,
+    RgbToLinearRgb,
+    RgbToLms,
+    RgbToXyz,
+    XyyToXyz,
+    XyzToLab,
+    XyzToLinearRgb,
+    XyzToLms,
+    XyzToRgb,
+    XyzToXyy,
+)
 from cvdtorch.color.rgb import (
     convert_rgb,
     linear_rgb_to_rgb,
@@ -16,32 +40,8 @@ from cvdtorch.color.rgb import (
     xyz_to_linear_rgb,
     xyz_to_rgb,
 )
+from cvdtorch.color.spaces import RgbSpace
 from cvdtorch.color.xyy import xyy_to_xyz, xyz_to_xyy
-from cvdtorch.color.modules import (
-    AdaptWhite,
-    Cie76,
-    Ciede2000,
-    MapToGamut,
-    LabToLinearRgb,
-    LabToRgb,
-    LabToXyz,
-    LinearRgbToLab,
-    RgbToLab,
-    XyzToLab,
-    LmsToRgb,
-    LmsToXyz,
-    RgbToLms,
-    XyzToLms,
-    ConvertRgb,
-    LinearRgbToRgb,
-    LinearRgbToXyz,
-    RgbToLinearRgb,
-    RgbToXyz,
-    XyzToLinearRgb,
-    XyzToRgb,
-    XyyToXyz,
-    XyzToXyy,
-)
 
 __all__ = [
     "AdaptWhite",

@@ -67,6 +67,13 @@ def length(vectors: Tensor, dim: int = -3) -> Tensor:
     return safe_sqrt((vectors * vectors).sum(dim))
 
 
+def squared_distances(a: Tensor, b: Tensor, sign: int = 1) -> Tensor:
+    """Between the columns of ``(..., D, m)`` and ``(..., D, n)``, times ``sign``. As one product, 0 is inexact."""
+    one_a, one_b = torch.ones_like(a[..., :1, :]), torch.ones_like(b[..., :1, :])
+    left = torch.cat([-2 * a, (a * a).sum(-2, keepdim=True), one_a], -2)
+    return (left if sign > 0 else -left).mT @ torch.cat([b, one_b, (b * b).sum(-2, keepdim=True)], -2)
+
+
 def check_colors(colors: Tensor) -> None:
     """Refuse anything but a floating-point ``(..., 3, H, W)`` tensor."""
     if not isinstance(colors, Tensor):

@@ -33,9 +33,9 @@ class ColorMap(Module):
     """
 
     #: Whether ``transform`` takes and returns linear light. Otherwise it works on the stored sRGB values.
-    linear_light: ClassVar[bool] = False
+    linear_light: bool = False
     #: The tensors whose first dimension runs over the images of a batch.
-    per_image: ClassVar[tuple[str, ...]] = ()
+    per_image: tuple[str, ...] = ()
     #: Whether the constructor arguments decide the result, so that results may be kept in a table.
     cacheable: ClassVar[bool] = False
     #: Colour channels in the output. ``None`` is for maps that keep grays gray: one in, one out.

@@ -1,5 +1,8 @@
 """Counting an image's colours: in cubic bins of 8-bit sRGB, or one by one."""
 
+from collections.abc import Callable
+from functools import reduce
+
 import torch
 from torch import Tensor
 
@@ -41,14 +44,14 @@ def histogram(batch: Tensor, width: int) -> Tensor:
 
 
 def occupied(counts: Tensor) -> tuple[Tensor, Tensor]:
-    """The indices and counts ``(B, n)`` of the bins in use. Images with fewer than the most are padded with empty bins."""
+    """The indices and counts ``(B, n)`` of the bins in use. Images with fewer are padded with empty bins."""
     used, order = (counts > 0).to(torch.uint8).sort(dim=1, descending=True, stable=True)
     index = order[:, : max(1, len(used.any(0).nonzero()))]
     return index, counts.gather(1, index)
 
 
 def distinct_colors(colors: Tensor, weights: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """The distinct colours ``(B, 3, 1, m)`` of ``(B, 3, n)``, their summed weights, and each pixel's place among them."""
+    """The distinct colours ``(B, 3, 1, m)`` of ``(B, 3, n)``, their summed weights, and each pixel's index."""
     order = torch.arange(colors.shape[2], device=colors.device).expand(len(colors), -1)
     for channel in colors.unbind(1):
         order = order.gather(1, channel.gather(1, order).argsort(dim=1, stable=True))
@@ -58,3 +61,9 @@ def distinct_colors(colors: Tensor, weights: Tensor) -> tuple[Tensor, Tensor, Te
     count = len(ranks.unique())
     distinct = colors.new_zeros(len(colors), 3, count).scatter_(2, position[:, None].expand_as(colors), colors)
     return distinct[:, :, None], weights.new_zeros(len(colors), count).scatter_add_(1, position, weights), position
+
+
+def totals(batches: list[Tensor], statistic: Callable[[Tensor], Tensor], joint: bool) -> Tensor:
+    """An additive ``statistic`` of each image, ``(B, ...)``, or with ``joint`` its sum, ``(1, ...)``."""
+    parts = (statistic(part) for batch in batches for part in batch.split(8))
+    return reduce(torch.add, (part.sum(0, keepdim=True) for part in parts)) if joint else torch.cat(list(parts))

@@ -1,35 +1,51 @@
-"""Samples of pixel pairs. The draws depend on the image's size alone, and never on the global generator."""
+"""Samples of pixels and of pixel pairs. They depend on the image's size alone, and use no random generator."""
+
+import math
 
 import torch
 from torch import Tensor
 
 from cvdtorch.core.image import color_channels, opacity, to_float
 
-
-def seeded(seed: int = 0) -> torch.Generator:
-    """A private CPU generator, so that every device gets the same draws."""
-    return torch.Generator("cpu").manual_seed(seed)
+_PRIMES = (7, 2, 3, 11)
 
 
-def pair_positions(height: int, width: int, count: int, deviation: float | None) -> Tensor:
+def spread(count: int, stream: int, device: torch.device) -> Tensor:
+    """``count`` float32 in (0, 1): the multiples of an irrational, modulo 1. Different streams fill a cube evenly."""
+    stride = int(math.sqrt(_PRIMES[stream]) % 1 * 2**32) | 1
+    return (((torch.arange(1, count + 1, device=device) * stride >> 9) & (2**23 - 1)).float() + 0.5) / 2**23
+
+
+def pixel_positions(batch: Tensor, count: int) -> Tensor:
+    """Flat positions, one from each of ``count`` equal runs: all pixels, if ``count`` is a multiple of them."""
+    pixels = batch.shape[-2] * batch.shape[-1]
+    within = (spread(count, 0, batch.device) * pixels).long().clamp(max=pixels - 1)
+    return (torch.arange(count, device=batch.device) * pixels + within) // count
+
+
+def pair_positions(batch: Tensor, count: int, deviation: float | None) -> Tensor:
     """Flat positions ``(2, count)`` of pixels spread evenly over the image, and of a partner for each.
 
     With a ``deviation`` this is the Gaussian pairing of Grundland and Dodgson: the partner is displaced on each axis
     by a rounded normal variable, and mirrored at the border. With ``None`` the partner is anywhere.
     """
-    generator, pixels = seeded(0 if deviation is None else 1), height * width
-    # One pixel from each of `count` equal runs: all of them, equally often, when count is a multiple of their number.
-    first = torch.arange(count, device="cpu") * pixels
-    first = first.add_(torch.randint(pixels, (count,), generator=generator, device="cpu")).div_(
-        count, rounding_mode="floor"
-    )
+    height, width = batch.shape[-2:]
+    first = pixel_positions(batch, count)
+    u, v = spread(count, 1, batch.device), spread(count, 2, batch.device)
     if deviation is None:
-        return torch.stack([first, torch.randint(pixels, (count,), generator=generator, device="cpu")])
-    steps = (
-        torch.randn(2, count, generator=generator, device="cpu", dtype=torch.float32).mul_(deviation).round_().long()
-    )
-    y, x = _mirror(first // width + steps[0], height), _mirror(first % width + steps[1], width)
-    return torch.stack([first, y * width + x])
+        y, x = (u * height).long(), (v * width).long()
+    else:
+        reach, angle = (-2 * u.log()).sqrt() * deviation, 2 * math.pi * v  # Box and Muller
+        y, x = (
+            first // width + (reach * angle.sin()).round().long(),
+            first % width + (reach * angle.cos()).round().long(),
+        )
+    return torch.stack([first, _mirror(y, height) * width + _mirror(x, width)])
+
+
+def near_deviation(batch: Tensor) -> float:
+    """How far apart "near" pixels are, in the measures and in the fits that aim at them: 5% of the shorter side."""
+    return max(1.0, 0.05 * min(batch.shape[-2], batch.shape[-1]))
 
 
 def _mirror(position: Tensor, size: int) -> Tensor:
@@ -39,7 +55,7 @@ def _mirror(position: Tensor, size: int) -> Tensor:
 
 def pixels_at(batch: Tensor, positions: Tensor) -> tuple[Tensor, Tensor]:
     """The float colours ``(B, 3, *positions.shape)`` and opacities ``(B, *positions.shape)`` at flat 2-D positions."""
-    index = positions.to(batch.device).flatten().expand(*batch.shape[:2], -1)
+    index = positions.flatten().expand(*batch.shape[:2], -1)
     # Gather has no uint16 kernel, so those bits travel as int16.
     flat = batch.view(torch.int16) if batch.dtype == torch.uint16 else batch
     picked = flat.flatten(2).gather(2, index).unflatten(2, positions.shape)

@@ -1,6 +1,7 @@
 """Conversions to gray that keep colour contrast."""
 
 from cvdtorch.gray.color2gray import Color2Gray
+from cvdtorch.gray.decolor import Decolor
 from cvdtorch.gray.projection import ProjectionGray
 
-__all__ = ["Color2Gray", "ProjectionGray"]
+__all__ = ["Color2Gray", "Decolor", "ProjectionGray"]

@@ -11,7 +11,7 @@ from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lightness_to_luminance, rgb_to_lab
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
-from cvdtorch.core.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied
+from cvdtorch.core.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied, totals
 from cvdtorch.core.image import as_batch, color_channels, from_float, opacity, to_float, with_alpha
 from cvdtorch.core.lut import lattice
 from cvdtorch.core.pairs import side_by_side
@@ -45,12 +45,7 @@ class Color2GrayMethod(AdaptiveMethod):
 
     def _fit_binned(self, batches: list[Tensor], joint: bool) -> LightnessMap:
         """Eq. 14–16."""
-        if joint:
-            parts = (histogram(part, self.beta).sum(0, keepdim=True) for batch in batches for part in batch.split(16))
-            counts = sum(parts, start=next(parts))
-        else:
-            counts = torch.cat([histogram(batch, self.beta) for batch in batches])
-        index, counts = occupied(counts)
+        index, counts = occupied(totals(batches, lambda batch: histogram(batch, self.beta), joint))
         palette = rgb_to_lab(bin_centres(index[:, None, None], self.beta, counts))
         shares = F.normalize(counts, p=1, dim=1)
 

@@ -9,7 +9,7 @@ from cvdtorch.gray.signed_distance import signed_distance
 
 @torch.no_grad()
 def neighbourhood_offsets(lab: Tensor, weights: Tensor, radius: int, alpha: float, theta: float) -> Tensor:
-    """What the least-squares gray adds to L*, ``(B, 1, H, W)``, with mean 0. A pair counts by its pixels' ``weights``."""
+    """What the least-squares gray adds to L*, ``(B, 1, H, W)``, with mean 0. Pixels count by their ``weights``."""
     height, width = lab.shape[2:]
     reach_y, reach_x = min(radius, height - 1), min(radius, width - 1)
 

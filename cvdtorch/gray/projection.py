@@ -43,9 +43,9 @@ class ProjectionGray(AdaptiveMethod):
         most = max(_FEWEST_PAIRS, _MOST_PAIRS // (sum(map(len, batches)) if joint else 1))
         samples = []
         for batch in batches:
-            height, width = batch.shape[2:]
-            count = min(most, height * width * math.ceil(_FEWEST_PAIRS / (height * width)))
-            positions = pair_positions(height, width, count, self.deviation)
+            pixels = batch.shape[2] * batch.shape[3]
+            count = min(most, pixels * math.ceil(_FEWEST_PAIRS / pixels))
+            positions = pair_positions(batch, count, self.deviation)
             samples += [self._equations(part, positions) for part in batch.split(max(1, _MOST_PAIRS // count))]
         return ProjectedLightness(_least_squares(*side_by_side(samples, joint).unbind(1)), self.channels or 1)
 

@@ -1,4 +1,4 @@
-"""The signed colour distance of Gooch, Olsen, Tumblin and Gooch (2005), "Color2Gray: Salience-Preserving Color Removal".
+"""The signed colour distance of Gooch et al. (2005), "Color2Gray: Salience-Preserving Color Removal".
 
 Equation numbers are those of Tanaka, Suetake and Uchino, "A Proposal of Lightness Modification Method Based on
 Color2Gray Algorithm for Undiscriminatable Colors".

@@ -1,5 +1,9 @@
 """Recolouring for viewers with a colour vision deficiency."""
 
+from cvdtorch.recolor.affine import AffineRecolor
 from cvdtorch.recolor.lightness import Color2GrayPlus, LightnessEmbedding
+from cvdtorch.recolor.palette import recolor_palette
+from cvdtorch.recolor.recolor import Recolor
+from cvdtorch.recolor.rigid import RigidTransform
 
-__all__ = ["Color2GrayPlus", "LightnessEmbedding"]
+__all__ = ["AffineRecolor", "Color2GrayPlus", "LightnessEmbedding", "Recolor", "RigidTransform", "recolor_palette"]

@@ -4,10 +4,14 @@
 - Viénot, Brettel and Mollon (1999), "Digital video colourmaps for checking the legibility of displays by dichromats".
 """
 
+from torch import Tensor
+
 from cvdtorch.checks import DEFICIENCIES
 from cvdtorch.color import matrix
+from cvdtorch.color.curve import Curve
 from cvdtorch.color.lms import SMITH_POKORNY
 from cvdtorch.color.matrix import IDENTITY, ONES, Matrix, Vector
+from cvdtorch.color.ops import apply_matrix, clip_unit
 from cvdtorch.color.spaces import SRGB
 
 # The direction in linear sRGB along which only the missing cone's response changes.
@@ -44,3 +48,17 @@ def brettel(deficiency: str) -> tuple[Matrix, Vector, Vector]:
     side = tuple(value / matrix.dot(normal, far) for value in normal)
     projection = _projection(axis, near)
     return projection, side, tuple(a - b for a, b in zip(far, matrix.times(projection, far), strict=True))
+
+
+# Viénot 1999 to the letter: its monitor's cone matrix, and the scale and offset that keep results in range.
+_MONITOR_TO_LMS = ((17.8824, 43.5161, 4.11935), (3.45565, 27.1554, 3.86714), (0.0299566, 0.184309, 1.46709))
+_RANGE_REDUCTION = {"protan": (0.992052, 0.003974), "deutan": (0.957237, 0.0213814)}
+_GAMMA = Curve(2.2)
+
+
+def vienot_for_crt(rgb: Tensor, deficiency: str, severity: float) -> Tensor:
+    """Encoded RGB through Viénot 1999 as it was published, for a CRT. It does not keep black or white."""
+    axis = matrix.transpose(matrix.inverse(_MONITOR_TO_LMS))[DEFICIENCIES.index(deficiency)]
+    linear, (scale, offset) = _GAMMA.decode(rgb), _RANGE_REDUCTION[deficiency]
+    seen = apply_matrix(_projection(axis, (0.0, 0.0, 1.0)), linear * scale + offset)
+    return _GAMMA.encode(clip_unit(linear.lerp(seen, severity)))

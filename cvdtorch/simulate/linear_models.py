@@ -38,7 +38,7 @@ def check_viewer(deficiency: str, model: str, models: tuple[str, ...] = LINEAR_M
 
 
 def coefficients(model: str, kind: int | Tensor, severity: float | Tensor, like: Tensor) -> Tensor:
-    """A model's coefficients, ``([count,] rows, 3)``. ``kind`` indexes ``DEFICIENCIES``, with one value or ``(count,)``."""
+    """A model's coefficients, ``([count,] rows, 3)``. ``kind`` is one index into ``DEFICIENCIES``, or several."""
     last = len(_TABLES[model][0]) - 1
     if isinstance(kind, int) and not isinstance(severity, Tensor):
         step = min(int(severity * last), last - 1)

@@ -37,7 +37,8 @@ PRESENT = {
     for deficiency, cone in zip((None, *DEFICIENCIES), "-lms", strict=True)
 }
 # Linear sRGB to cone responses on the scale of Table 4.1.
-RGB_TO_CONES = matrix.product(matrix.diagonal((111.7, 111.7, 111.7)), CIE_2006, SRGB.to_xyz)
+CONE_SCALE = 111.7
+RGB_TO_CONES = matrix.product(matrix.diagonal([CONE_SCALE] * 3), CIE_2006, SRGB.to_xyz)
 
 
 def respond(weights: Tensor, cones: Tensor) -> Tensor:

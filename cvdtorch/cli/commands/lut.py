@@ -1,0 +1,69 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cvdtorch
+from cvdtorch.checks import check_choice
+from cvdtorch.cli.messages import say
+from cvdtorch.cli.methods import GRAYS, MODELS, RECOLORINGS, graying, only, recoloring
+from cvdtorch.cli.options import (
+    MEGAPIXELS,
+    Deficiencies,
+    Device,
+    MaxMegapixels,
+    Overwrite,
+    Severity,
+    Strength,
+    method_option,
+    pixel_limit,
+    viewers,
+)
+
+
+def command(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .cube file, or .safetensors for the exact map.")],
+    inputs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[INPUT]...", help="Images to fit one map to, or one saved map.")
+    ] = None,
+    deficiency: Deficiencies = None,
+    severity: Severity = 1.0,
+    method: Annotated[str | None, method_option(*RECOLORINGS, *GRAYS, *MODELS)] = None,
+    strength: Strength = None,
+    size: Annotated[int | None, typer.Option(help="Nodes on each axis. By default the map's own, or 65.")] = None,
+    device: Device = "auto",
+    overwrite: Overwrite = False,
+    max_megapixels: MaxMegapixels = MEGAPIXELS,
+) -> None:
+    """Export a colour map as a 3D LUT: a recolouring fitted to the inputs, or without inputs a simulation."""
+    from cvdtorch.cli.pictures import sample_for_joint_fit
+    from cvdtorch.cli.plan import check_output, find_files
+    from cvdtorch.cli.ranks import pick_device
+    from cvdtorch.io import load_map, read_cube, save_map, write_cube
+
+    readers = {".cube": read_cube, ".safetensors": load_map}
+    suffix, inputs, names = (
+        check_choice("map suffix", output.suffix.lower(), readers),
+        inputs or [],
+        viewers(deficiency),
+    )
+    method = check_choice("method", method or ("recolor" if inputs else "brettel"), RECOLORINGS + GRAYS + MODELS)
+    check_output(output, inputs, overwrite)
+    if (method in MODELS) == bool(inputs):
+        raise ValueError(
+            f"--method {method} {'takes no input: drop it' if inputs else 'is fitted to images: name some'}"
+        )
+
+    if len(inputs) == 1 and inputs[0].suffix.lower() in readers:
+        color_map = readers[inputs[0].suffix.lower()](inputs[0])
+    elif method in MODELS:
+        color_map = cvdtorch.Simulate(only(names, method), severity, method)
+    else:
+        module = graying(method) if method in GRAYS else recoloring(method, names, severity, strength)
+        images = sample_for_joint_fit([job.source for job in find_files(inputs).files], pixel_limit(max_megapixels))
+        color_map = module.fit([image.to(pick_device(device)) for image in images], joint=True)
+    if suffix == ".cube":
+        write_cube(color_map, output, size=size)
+    else:
+        save_map(color_map if size is None else cvdtorch.bake_lut(color_map, size), output)
+    say(f"wrote {output}", error=False)

@@ -1,0 +1,30 @@
+from typing import Annotated
+
+import typer
+
+from cvdtorch.cli.methods import RECOLORINGS, recoloring
+from cvdtorch.cli.options import Batch, Deficiencies, Severity, Strength, method_option, viewers, with_batch
+
+
+@with_batch
+def command(
+    batch: Batch,
+    deficiency: Deficiencies = None,
+    severity: Severity = 1.0,
+    method: Annotated[str, method_option(*RECOLORINGS)] = "recolor",
+    strength: Strength = None,
+    joint: Annotated[
+        bool, typer.Option("--joint", help="Fit one map to all the inputs, as for a set of charts.")
+    ] = False,
+) -> None:
+    """Recolour images and video for a viewer with a deficiency, by default a deutan."""
+    from cvdtorch.cli.pictures import sample_for_joint_fit
+    from cvdtorch.cli.plan import plan
+    from cvdtorch.cli.runner import run_batch
+
+    module = recoloring(method, viewers(deficiency), severity, strength)
+    if joint:
+        images = sample_for_joint_fit([job.source for job in plan(batch).files], batch.max_pixels)
+        run_batch(module.fit(images, joint=True), batch)
+    else:
+        run_batch(module, batch)

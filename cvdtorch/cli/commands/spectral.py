@@ -1,0 +1,91 @@
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cvdtorch
+from cvdtorch.cli.messages import FAILED, describe, say
+from cvdtorch.cli.options import Device, Overwrite, Severity, method_option
+
+_STRIP = (0.0, 0.25, 0.5, 0.75, 1.0)
+
+
+def command(
+    inputs: Annotated[list[Path], typer.Argument(metavar="CUBE...", help="Band folders, ENVI, .npy, .npz or .mat.")],
+    output: Annotated[str, typer.Option("--output", "-o", help="A file for one cube; otherwise a folder.")],
+    deficiency: Annotated[
+        str | None, typer.Option("--deficiency", "-d", help="protan, deutan or tritan. By default a normal observer.")
+    ] = None,
+    severity: Severity = 1.0,
+    method: Annotated[str, method_option("refitted", "published")] = "refitted",
+    strip: Annotated[bool, typer.Option("--strip", help="Write five severities side by side.")] = False,
+    wavelengths: Annotated[
+        str | None, typer.Option(help="In nm: FIRST:LAST:STEP, a list with commas, or a text file.")
+    ] = None,
+    band_axis: Annotated[int | None, typer.Option(help="0 or -1, where an array's shape does not tell.")] = None,
+    illuminant: Annotated[str, typer.Option(help="A CIE name such as D65, A or FL2; none for radiances.")] = "D65",
+    exposure: Annotated[float | None, typer.Option(help="A gain. By default 1, or automatic for raw counts.")] = None,
+    device: Device = "auto",
+    overwrite: Overwrite = False,
+) -> None:
+    """Render spectral cubes through the stage-theory network."""
+    import numpy as np
+    import torch
+
+    from cvdtorch.cli.plan import Job, check_jobs, check_output, writes_one_file
+    from cvdtorch.cli.ranks import pick_device
+    from cvdtorch.io import read_spectral, write_image
+    from cvdtorch.io.picture import to_tensor
+    from cvdtorch.plot import sheet
+    from cvdtorch.spectral import auto_exposure
+
+    if strip and deficiency is None:
+        raise ValueError("--strip shows the severities of one deficiency: name it with --deficiency")
+    grid, where = None if wavelengths is None else _parse_wavelengths(wavelengths), pick_device(device)
+    light, one = None if illuminant.lower() == "none" else illuminant, writes_one_file(inputs, output, len(inputs) > 1)
+    jobs = [Job(path, Path(output) if one else Path(output, f"{path.resolve().stem}.png")) for path in inputs]
+    check_jobs(jobs)
+
+    def render(source: Path, target: Path) -> None:
+        if target.resolve().parent == source.resolve() and target.exists():
+            raise ValueError(
+                f"{target} may be one of its bands, and inputs are never overwritten: choose another output"
+            )
+        check_output(target, inputs, overwrite)
+        cube = read_spectral(source, grid, band_axis=band_axis)
+        gain = 1.0 if exposure is None else exposure
+        if exposure is None and cube.raw:
+            gain = auto_exposure(cube.values, cube.wavelengths)
+            say(f"{source} holds raw counts: --exposure {gain:.4g} puts the 99th percentile of luminance at 0.8")
+        values, images = cube.values.to(where), {}
+        for amount in _STRIP if strip else (severity,):
+            module = cvdtorch.SpectralSimulate(
+                deficiency, amount, cube.wavelengths, light, exposure=gain, weights=method
+            )
+            with torch.no_grad():
+                images[f"{deficiency} {amount:g}"] = image = module(values)
+        write_image(to_tensor(np.asarray(sheet(images, width=max(128, image.shape[2])))) if strip else image, target)
+        say(f"wrote {target}", error=False)
+
+    failed = False
+    for job in jobs:
+        try:
+            render(*job)
+        except (ValueError, OSError) as error:
+            say(f"error: {describe(error, job.source)}")
+            failed = True
+    raise typer.Exit(FAILED * failed)
+
+
+def _parse_wavelengths(text: str) -> list[float]:
+    from cvdtorch.io.files import read_text
+
+    listed = re.fullmatch(r"[\d\s.,:]+", text)
+    try:
+        if listed and ":" in text:
+            first, last, step = map(float, text.split(":"))
+            return [first + index * step for index in range(int((last - first) / step + 1e-6) + 1)]
+        return [float(word) for word in re.findall(r"[^\s,;]+", text if listed else read_text(text))]
+    except (ValueError, ZeroDivisionError) as error:
+        raise ValueError(f"--wavelengths {text}: expected 400:700:10, or numbers and nothing else ({error})") from error

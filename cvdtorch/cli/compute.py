@@ -1,0 +1,50 @@
+"""Running a pipeline on pictures and on streams of frames."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.steady import Steady
+from cvdtorch.io.picture import Picture, to_frame, to_tensor
+
+
+class Pipeline:
+    def __init__(self, module: nn.Module, device: torch.device) -> None:
+        self.steps = [step.to(device) for step in (module if isinstance(module, nn.Sequential) else [module])]
+        self.device = device
+
+    @torch.no_grad()
+    def _run(self, steps: Sequence[nn.Module], image: Tensor) -> Tensor:
+        image = image.to(self.device)
+        for step in steps:
+            if image.shape[-3] == 2:  # gray and alpha, from the step before
+                image = torch.cat([image[..., :1, :, :]] * 2 + [image], -3)
+            image = step(image)
+        return image.cpu()
+
+    def stream(self) -> Callable[[Tensor], Tensor]:
+        """A function for the frames of one video, in order."""
+        steps = [Steady(step) if isinstance(step, AdaptiveMethod) and step.pointwise else step for step in self.steps]
+        return lambda frame: self._run(steps, frame)
+
+    def pictures(self, pictures: list[Picture]) -> list[Picture]:
+        """Single images of one shape and depth, as a batch; or one picture of several frames."""
+        if len(pictures[0].frames) == 1:
+            batch = self._run(self.steps, torch.stack([to_tensor(picture.frames[0]) for picture in pictures]))
+            return [_with_frames(picture, [image]) for picture, image in zip(pictures, batch, strict=True)]
+        (picture,) = pictures
+        function = self.stream() if picture.durations else lambda page: self._run(self.steps, page)
+        return [_with_frames(picture, [function(to_tensor(frame)) for frame in picture.frames])]
+
+
+def _with_frames(picture: Picture, images: list[Tensor]) -> Picture:
+    """A gray file stays one, unless the result has colour."""
+    frames = [to_frame(image) for image in images]
+    was_gray = all(frame.shape[2] < 3 for frame in picture.frames)
+    if was_gray and all(frame.shape[2] > 2 and np.all(frame[..., 1:3] == frame[..., :1]) for frame in frames):
+        frames = [frame[..., 2:] for frame in frames]
+    return replace(picture, frames=frames)

@@ -1,0 +1,70 @@
+"""Options that several commands share. This file does not import torch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cvdtorch.checks import check_deficiencies, check_integer, check_number
+
+Deficiency = Annotated[str, typer.Option("--deficiency", "-d", help="protan, deutan or tritan.")]
+Deficiencies = Annotated[
+    list[str] | None,
+    typer.Option("--deficiency", "-d", help="protan, deutan or tritan. Repeat it, or use commas, for several."),
+]
+Severity = Annotated[float, typer.Option("--severity", "-s", help="From 0 (normal vision) to 1 (dichromat).")]
+Strength = Annotated[float | None, typer.Option(help="For the method recolor: from 0 (no change) to 4. By default 1.")]
+Device = Annotated[str, typer.Option(help="auto, cpu, cuda, cuda:N or mps.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
+MaxMegapixels = Annotated[float, typer.Option(help="Refuse a larger image, from its header.")]
+Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Files, or folders of them.")]
+OutputFile = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+MEGAPIXELS = 250.0
+
+
+def method_option(*names: str) -> Any:
+    return typer.Option("--method", "-m", help=f"{', '.join(names[:-1])} or {names[-1]}.")
+
+
+def viewers(given: list[str] | None, default: tuple[str, ...] = ("deutan",)) -> tuple[str, ...]:
+    return check_deficiencies([name.strip() for names in given for name in names.split(",")]) if given else default
+
+
+def pixel_limit(megapixels: float) -> int:
+    return round(check_number("--max-megapixels", megapixels, 0) * 1e6)
+
+
+@dataclass
+class Batch:
+    """The arguments of every command that turns files into files."""
+
+    inputs: Inputs
+    output: Annotated[str, typer.Option("--output", "-o", help="A file for one file; otherwise a folder.")]
+    overwrite: Overwrite = False
+    format: Annotated[str | None, typer.Option(help="Write a folder's images with this suffix, such as png.")] = None
+    device: Device = "auto"
+    batch_size: Annotated[int, typer.Option(help="The most images of one size to compute at once.")] = 32
+    max_megapixels: MaxMegapixels = MEGAPIXELS
+
+    def __post_init__(self) -> None:
+        check_integer("--batch-size", self.batch_size, 1)
+        self.max_pixels = pixel_limit(self.max_megapixels)
+
+
+def with_batch(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of ``Batch`` in place of a command's ``batch`` parameter."""
+    shared = signature(Batch).parameters
+    own = [parameter for name, parameter in signature(command).parameters.items() if name != "batch"]
+    parameters = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in (*own, *shared.values())]
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        command(batch=Batch(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

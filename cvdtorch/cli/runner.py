@@ -1,0 +1,138 @@
+"""Turning files into files: threads decode ahead and encode behind, while the main thread computes."""
+
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from torch import nn
+
+from cvdtorch.cli.compute import Pipeline
+from cvdtorch.cli.messages import FAILED, describe, say
+from cvdtorch.cli.options import Batch
+from cvdtorch.cli.plan import Job, is_video, plan, remove_unfinished
+from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
+from cvdtorch.io.images import read_picture, write_picture
+from cvdtorch.io.picture import Picture
+from cvdtorch.io.video import map_video
+
+# How many files wait on each side of the computing, and the pixels in a batch. They bound the memory.
+_WAITING, _BATCH_PIXELS = 3, 1 << 23
+_WRITTEN, _SKIPPED, _FAILED = range(3)
+
+
+def run_batch(module: nn.Module, batch: Batch) -> None:
+    """Apply ``module`` to a command's inputs, report, and exit with an error if any of them failed."""
+    started, pipeline, found = time.monotonic(), Pipeline(module, pick_device(batch.device)), plan(batch)
+    rank, ranks = rank_and_size()
+    share = found.files[rank::ranks]
+    jobs = [job for job in share if batch.overwrite or not job.target.is_file()]
+    remove_unfinished(share)
+    counts = [0, len(share) - len(jobs), 0]
+    for error in found.unreadable if rank == 0 else ():
+        say(f"error: {describe(error)}")
+        counts[_FAILED] += 1
+
+    hidden = rank > 0 or not sys.stderr.isatty()
+    progress = Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        disable=hidden,
+    )
+    with summed_over_ranks(counts), progress, ThreadPoolExecutor(2 * _WAITING) as pool:
+        task = progress.add_task("", total=len(jobs))
+        _Run(pipeline, batch, pool, counts, lambda: progress.advance(task)).process(jobs)
+
+    if rank == 0 and not (len(found.files) == 1 and counts[_FAILED]):
+        parts = [f"{counts[_WRITTEN]} written to {batch.output}"]
+        parts += [f"{counts[_SKIPPED]} skipped as already there (see --overwrite)"] * bool(counts[_SKIPPED])
+        parts += [f"{counts[_FAILED]} failed"] * bool(counts[_FAILED])
+        parts += [f"{found.ignored} ignored as neither image nor video"] * bool(found.ignored)
+        say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
+    if counts[_FAILED]:
+        raise typer.Exit(FAILED)
+
+
+class _Run:
+    def __init__(
+        self, pipeline: Pipeline, batch: Batch, pool: ThreadPoolExecutor, counts: list[int], advance: Callable[[], None]
+    ) -> None:
+        self.pipeline, self.batch, self.pool, self.counts, self.advance = pipeline, batch, pool, counts, advance
+        self.writing: deque[tuple[Job, Future[list[str]]]] = deque()
+
+    def process(self, jobs: list[Job]) -> None:
+        for group in self._groups(self._decoded([job for job in jobs if not is_video(job.source)])):
+            self._compute(group)
+        self._collect(0)
+        for job in jobs:
+            if is_video(job.source):
+                self._finish(job, partial(map_video, *job, self.pipeline.stream(), self.batch.max_pixels))
+
+    def _decoded(self, jobs: list[Job]) -> Iterator[tuple[Job, Picture]]:
+        reading: deque[Future[Picture]] = deque()
+        for index, job in enumerate(jobs):
+            for ahead in jobs[index + len(reading) : index + _WAITING]:
+                reading.append(self.pool.submit(read_picture, ahead.source, self.batch.max_pixels))
+            try:
+                picture = reading.popleft().result()
+            except Exception as error:  # one bad file must not stop the rest
+                self._fail(job, error)
+            else:
+                yield job, picture
+
+    def _groups(self, decoded: Iterator[tuple[Job, Picture]]) -> Iterator[list[tuple[Job, Picture]]]:
+        """Single images of one shape and depth, together; a picture of several frames, alone."""
+        groups: dict[object, list[tuple[Job, Picture]]] = {}
+        held = pixels = 0
+        for job, picture in decoded:
+            frame = picture.frames[0]
+            if len(picture.frames) > 1:
+                yield [(job, picture)]
+                continue
+            groups.setdefault((frame.shape, frame.dtype), []).append((job, picture))
+            held, pixels = held + 1, pixels + frame.shape[0] * frame.shape[1]
+            if held >= self.batch.batch_size or pixels >= _BATCH_PIXELS:
+                yield from groups.values()
+                groups, held, pixels = {}, 0, 0
+        yield from groups.values()
+
+    def _compute(self, group: list[tuple[Job, Picture]]) -> None:
+        try:
+            results = self.pipeline.pictures([picture for _, picture in group])
+        except Exception as error:  # such as running out of memory, which one image at a time may not
+            if len(group) == 1:
+                self._fail(group[0][0], error)
+            for item in group if len(group) > 1 else ():
+                self._compute([item])
+            return
+        for (job, _), result in zip(group, results, strict=True):
+            self.writing.append((job, self.pool.submit(write_picture, result, job.target)))
+        self._collect(max(_WAITING, len(group)))
+
+    def _collect(self, leave: int) -> None:
+        while len(self.writing) > leave:
+            job, future = self.writing.popleft()
+            self._finish(job, future.result)
+
+    def _finish(self, job: Job, write: Callable[[], list[str]]) -> None:
+        try:
+            notes = write()
+        except Exception as error:  # one bad file must not stop the rest
+            self._fail(job, error)
+            return
+        for note in notes:
+            say(f"warning: {job.source}: {note}")
+        self.counts[_WRITTEN] += 1
+        self.advance()
+
+    def _fail(self, job: Job, error: Exception) -> None:
+        say(f"error: {describe(error, job.source)}")
+        self.counts[_FAILED] += 1
+        self.advance()

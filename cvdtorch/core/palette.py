@@ -1,0 +1,101 @@
+"""A fixed-size summary of an image's colours, and of which lie near which."""
+
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.color.lab import rgb_to_lab
+from cvdtorch.core.histogram import bin_index
+from cvdtorch.core.pairs import near_deviation, pair_positions, pixels_at, side_by_side, spread
+
+_PAIRS = 8192
+_BIN_WIDTH = 8
+_DRAWS = 8
+
+
+class Palette(NamedTuple):
+    """K colours for each of B images. Each of the three weightings sums to 1, or to 0 for a transparent image."""
+
+    lab: Tensor  #: ``(B, 3, K)``
+    area: Tensor  #: ``(B, K)``: each colour's share of the pixels
+    variety: Tensor  #: ``(B, K)``: each colour's share of the occupied colour bins
+    commonest: Tensor  #: ``(B, 1)``: the fullest bin's count over the mean count of the occupied bins
+    neighbours: Tensor  #: ``(B, K, K)``, symmetric: how often two colours lie near each other
+    members: Tensor  #: ``(B, draws, 3, K)``: the Lab of real pixels, drawn from those that each colour stands for
+
+
+@torch.no_grad()
+def extract_palette(batches: list[Tensor], joint: bool, size: int, reach: float | None = None) -> Palette:
+    """Cluster a sample of pixel pairs into ``size`` colours.
+
+    ``reach`` is the deviation of a pair's displacement in pixels; by default 5% of the shorter side.
+    """
+    count = max(256, _PAIRS // sum(map(len, batches))) if joint else _PAIRS
+    samples = [pixels_at(batch, pair_positions(batch, count, reach or near_deviation(batch))) for batch in batches]
+    rgb, weights = (side_by_side(list(parts), joint) for parts in zip(*samples, strict=True))
+    # A few images at a time, so that the pixels × palette distances stay small.
+    parts = [_cluster(*part, size) for part in zip(rgb.split(4), weights.split(4), strict=True)]
+    return Palette(*map(torch.cat, zip(*parts, strict=True)))
+
+
+def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
+    weights, levels = pair_weights.flatten(1), (rgb * 255).round_()
+    lab = rgb_to_lab(rgb).flatten(2) * (weights > 0)[:, None]
+    bins = bin_index(levels, _BIN_WIDTH).flatten(1)
+    crowding = _sums(weights, bins, (256 // _BIN_WIDTH) ** 3).gather(1, bins).clamp_min(1e-12)
+
+    # Seeds are evenly spaced along a curve through the colour cube. A bin draws them in proportion to the square
+    # root of its count, so that rare colours are represented too.
+    order = _z_order(levels).argsort(dim=1, stable=True)
+    along = (weights * crowding.rsqrt()).gather(1, order).cumsum(1)
+    marks = (torch.arange(size, dtype=lab.dtype, device=lab.device) + 0.5) / size * along[:, -1:]
+    seeds = order.gather(1, torch.searchsorted(along, marks).clamp_(max=order.shape[1] - 1))
+    centres = lab.gather(2, seeds[:, None].expand(-1, 3, -1))
+
+    labels = torch.cat([_nearest(part, centres) for part in lab.split(4096, 2)], 1)
+    area = _sums(weights, labels, size)
+    means = _sums(lab * weights[:, None], labels[:, None].expand_as(lab), size) / area[:, None].clamp_min(1e-12)
+    variety = _sums(weights / crowding, labels, size)
+    first, second = labels.chunk(2, 1)
+    near = F.normalize(_sums(pair_weights.prod(1), first * size + second, size * size), p=1).view(-1, size, size)
+    means = torch.where(area[:, None] > 0, means, centres)
+    return Palette(
+        means,
+        F.normalize(area, p=1),
+        F.normalize(variety, p=1),
+        (crowding.amax(1) * variety.sum(1) / area.sum(1).clamp_min(1e-12))[:, None],
+        (near + near.mT) / 2,
+        torch.where(area[:, None, None] > 0, _members(lab, weights, labels, area), means[:, None]),
+    )
+
+
+def _members(lab: Tensor, weights: Tensor, labels: Tensor, area: Tensor) -> Tensor:
+    order = labels.int().argsort(dim=1, stable=True)
+    places = spread(_DRAWS * area.shape[1], 3, area.device).view(-1, _DRAWS).T
+    marks = area.cumsum(1)[:, None] - places * area[:, None]
+    chosen = torch.searchsorted(weights.gather(1, order).cumsum(1), marks.flatten(1)).clamp_(max=order.shape[1] - 1)
+    return lab.gather(2, order.gather(1, chosen)[:, None].expand(-1, 3, -1)).unflatten(2, (_DRAWS, -1)).transpose(1, 2)
+
+
+def _sums(values: Tensor, index: Tensor, size: int) -> Tensor:
+    return values.new_zeros(*values.shape[:-1], size).scatter_add_(-1, index, values)
+
+
+def _z_order(levels: Tensor) -> Tensor:
+    """The bits of R, G and B interleaved, ``(B, pixels)``."""
+    bits = levels.int().flatten(2)
+    for shift, mask in ((8, 0x00F00F), (4, 0x0C30C3), (2, 0x249249)):
+        bits = (bits | bits << shift) & mask
+    return bits[:, 1] << 2 | bits[:, 0] << 1 | bits[:, 2]
+
+
+def _nearest(lab: Tensor, centres: Tensor) -> Tensor:
+    """For each colour of ``(B, 3, n)``, the index of the nearest of at most 256 centres."""
+    # Rounded to quarters, the products are exact, so the answer cannot depend on the order of a matmul's sums.
+    lab, centres = (lab * 4).round_().float(), (centres * 4).round_().float()
+    distance = torch.baddbmm((centres * centres).sum(1)[..., None], centres.mT, lab, alpha=-2).int()
+    # The index rides in the low byte, because amin is vectorised and argmin is not.
+    index = torch.arange(centres.shape[2], dtype=torch.int32, device=lab.device)[:, None]
+    return (torch.add(index, distance, alpha=256).amin(1) & 255).long()

@@ -1,0 +1,69 @@
+"""What the illuminant estimators share: a small, linear copy of the image, and the shape of the answer."""
+
+import math
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.checks import check_flag
+from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.color.ops import working_dtype
+from cvdtorch.core.adaptive import eager
+from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
+from cvdtorch.core.module import Module
+from cvdtorch.core.tiles import tile_size
+
+_MOST_PIXELS = 1 << 17
+_CLIPPED = 0.99
+_GROUP = 8  # images worked on at once
+
+
+class Preview(NamedTuple):
+    linear: Tensor  #: ``(B, 3, h, w)``, zero where transparent
+    opaque: Tensor  #: ``(B, 1, h, w)``: the least alpha under each pixel
+    usable: Tensor  #: likewise, and 0 where any channel is clipped
+
+
+def preview(batch: Tensor, linear: bool) -> Preview:
+    """Average blocks of pixels in linear light, until at most 2¹⁷ remain."""
+    if not batch.shape[2] * batch.shape[3]:
+        batch = batch.new_zeros(len(batch), 4, 1, 1)
+    height, width = batch.shape[2:]
+    rows = min(height, math.ceil(math.sqrt(height * width / _MOST_PIXELS)))
+    block = (rows, min(width, max(rows, math.ceil(height * width / _MOST_PIXELS / rows))))
+    strips = []
+    for strip in batch.split(rows * max(1, tile_size(batch) // (rows * width * max(1, len(batch)))), 2):
+        if strip.shape[2] >= rows:
+            stored, alpha = to_float(color_channels(strip)), opacity(strip)[:, None]
+            usable = alpha * (stored.detach().amax(1, keepdim=True) < _CLIPPED)
+            light = (stored if linear else SRGB_CURVE.decode(stored)) * (alpha > 0)
+            strips.append((F.avg_pool2d(light, block), *(-F.max_pool2d(-mask, block) for mask in (alpha, usable))))
+    return Preview(*(torch.cat(parts, 2) for parts in zip(*strips, strict=True)))
+
+
+def unit(light: Tensor) -> Tensor:
+    """``(B, 3)`` at unit length. Where there is no light to measure, it is white."""
+    light = torch.where(light.detach().amax(1, keepdim=True) > 1e-7, light, 1.0)
+    return light * (light * light).sum(1, keepdim=True).rsqrt()
+
+
+class Estimator(Module):
+    """An image ``(..., C, H, W)`` to the light's linear RGB, ``(..., 3)``, of unit length."""
+
+    def __init__(self, linear: bool) -> None:
+        super().__init__()
+        self.linear = check_flag("linear", linear)
+
+    def _estimate(self, image: Preview) -> Tensor:
+        raise NotImplementedError
+
+    @eager
+    def forward(self, image: Tensor) -> Tensor:
+        batch = as_batch(image)
+        with full_precision(batch):
+            lights = [self._estimate(preview(group, self.linear)) for group in batch.split(_GROUP) if len(group)]
+        light = torch.cat(lights) if lights else batch.new_zeros(0, 3, dtype=working_dtype(batch))
+        light = light.reshape(*image.shape[:-3], 3)
+        return light.to(image.dtype) if image.is_floating_point() else light

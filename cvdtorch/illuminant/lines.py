@@ -1,0 +1,101 @@
+"""A straight line through the chromaticities of each region."""
+
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.color.lab import linear_rgb_to_lab
+from cvdtorch.color.rgb import linear_rgb_to_xyz
+from cvdtorch.color.xyy import xyz_to_xyy
+from cvdtorch.illuminant.estimator import Preview
+from cvdtorch.illuminant.segmentation import segment, sums_by
+
+_MOST_LINES = 256
+_FEWEST_PIXELS = 12
+_DARK = 0.03  # of the brightest pixel; below it chromaticity is mostly noise
+# CIE76 between clusters: the report's, and one that leaves longer lines for noisy pictures.
+_THRESHOLD, _COARSE_THRESHOLD = 10.0, 20.0
+
+
+class Lines(NamedTuple):
+    """The lines of each image's n largest regions, in xy. Only ``point`` and ``direction`` carry gradients."""
+
+    point: Tensor  #: ``(B, 2, n)``
+    direction: Tensor  #: ``(B, 2, n)``, of unit length, toward the brighter end
+    count: Tensor  #: ``(B, n)``: pixels; 0 where there is no line
+    length: Tensor  #: ``(B, n)``: the deviation along the line
+    width: Tensor  #: ``(B, n)``: the deviation across it
+    brightening: Tensor  #: ``(B, n)``: the correlation of brightness with the place along it
+
+
+def chromaticity(linear: Tensor) -> Tensor:
+    """The xy ``(..., 2, H, W)`` of linear sRGB."""
+    return xyz_to_xyy(linear_rgb_to_xyz(linear))[..., :2, :, :]
+
+
+def fit_lines(image: Preview, denoise: bool) -> tuple[Lines, Tensor]:
+    """The lines, and the region labels ``(B, h, w)``.
+
+    With ``denoise`` the regions are coarser and come from a blurred copy, and covariances are taken between
+    neighbouring pixels, whose noise is independent and cancels.
+    """
+    with torch.no_grad():
+        brightness = image.linear.amax(1) * (image.usable[:, 0] > 0)
+        exposure = brightness.amax((1, 2), keepdim=True).clamp_min(1e-6)
+        valid = brightness > _DARK * exposure
+        guide = F.avg_pool2d(image.linear, 3, 1, 1, count_include_pad=False) if denoise else image.linear
+        regions = segment(
+            linear_rgb_to_lab(guide / exposure[:, None]), valid, _COARSE_THRESHOLD if denoise else _THRESHOLD
+        )
+        # The largest regions get the slots 0 to n − 1, and every other pixel slot n.
+        labels = (regions + 1).flatten(1)
+        sizes = sums_by(valid.flatten(1).to(brightness.dtype), labels, max(labels.shape[1], _MOST_LINES) + 1)
+        largest = sizes.argsort(dim=1, descending=True, stable=True)[:, :_MOST_LINES]
+        count = sizes.gather(1, largest)
+        places = torch.arange(_MOST_LINES, device=labels.device).expand_as(largest)
+        slots = (
+            torch.full_like(sizes, _MOST_LINES, dtype=torch.int64)
+            .scatter_(1, largest, places)
+            .gather(1, labels)[:, None]
+        )
+        count = count * (count >= _FEWEST_PIXELS)
+
+    def mean(values: Tensor) -> Tensor:
+        return sums_by(values * valid.flatten(1)[:, None], slots, _MOST_LINES + 1) / _padded(count)
+
+    lit = torch.where(valid[:, None], image.linear, 1.0)
+    values = torch.cat([chromaticity(lit), lit.detach().amin(1, keepdim=True)], 1).flatten(2)
+    means = mean(values)
+    centred = (values - means.gather(2, slots.expand_as(values))) * valid.flatten(1)[:, None]
+    partner = _neighbours_mean(centred.unflatten(2, regions.shape[1:]), regions).flatten(2) if denoise else centred
+    (x, y, level), (u, v, other) = centred.unbind(1), partner.unbind(1)
+    products = [x * u, (x * v + y * u) / 2, y * v, x * other, y * other, level * other, x * x + y * y]
+    xx, xy, yy, xl, yl, ll, total = mean(torch.stack(products, 1))[..., :-1].unbind(1)
+
+    with torch.no_grad():
+        difference = torch.hypot(xx - yy, 2 * xy)
+        leftover = (total - xx - yy).clamp_min(0) * count.clamp_min(1).rsqrt() * 0.3  # of the noise, in a finite region
+        length = ((xx + yy + difference) / 2).clamp_min(0).sqrt()
+        width = (((xx + yy - difference) / 2).clamp_min(0) + leftover).sqrt()
+        # A region of one chromaticity, give or take rounding, has no direction.
+        count = count * (difference > 1e-8)
+    angle = torch.atan2(torch.where(count > 0, 2 * xy, 0.0), torch.where(count > 0, xx - yy, 1.0)) / 2
+    slope = (angle.cos() * xl + angle.sin() * yl).detach()
+    direction = torch.stack([angle.cos(), angle.sin()], 1) * torch.where(slope < 0, -1.0, 1.0)[:, None]
+    brightening = slope.abs() / (length * ll.detach().abs().sqrt()).clamp_min(1e-12)
+    return Lines(means[:, :2, :-1], direction, count, length, width, brightening), regions
+
+
+def _neighbours_mean(values: Tensor, regions: Tensor) -> Tensor:
+    """The mean of each pixel's neighbours in its own region."""
+    padded, labels = F.pad(values, (1, 1, 1, 1)), F.pad(regions[:, None], (1, 1, 1, 1), value=-2)
+    height, width = regions.shape[1:]
+    sides = [(..., slice(y, y + height), slice(x, x + width)) for y, x in ((0, 1), (2, 1), (1, 0), (1, 2))]
+    same = torch.stack([labels[side] == regions[:, None] for side in sides]).to(values.dtype)
+    return (torch.stack([padded[side] for side in sides]) * same).sum(0) / same.sum(0).clamp_min(1)
+
+
+def _padded(count: Tensor) -> Tensor:
+    return F.pad(count, (0, 1)).clamp_min(1)[:, None]

@@ -1,0 +1,113 @@
+"""Limited-colour segmentation, after Tajima, "A Study on the Automatic Realization of Corresponding Color Reproduction
+between a Scene and Various Media"."""
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.checks import check_flag, check_number
+from cvdtorch.color.lab import linear_rgb_to_lab, rgb_to_lab
+from cvdtorch.color.ops import length
+from cvdtorch.core.adaptive import eager
+from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
+from cvdtorch.core.module import Module
+
+_MOST_SPLITS = 12
+_OTSU_BINS = 64
+
+
+class LimitedColorSegmentation(Module):
+    """Divide an image into connected regions of like colour: ``(..., C, H, W)`` → int64 labels ``(..., H, W)``.
+
+    Colour clusters are split along their principal axis at Otsu's threshold, for as long as the two halves' means are
+    more than ``threshold`` apart in CIE76. A region is a 4-connected set of pixels of one cluster. Each image's regions
+    are numbered from 0, and transparent pixels are −1. The image is held whole, at about 200 bytes a pixel.
+    """
+
+    def __init__(self, threshold: float = 10.0, *, linear: bool = False) -> None:
+        super().__init__()
+        self.threshold = check_number("threshold", threshold, 0.1)
+        self.linear = check_flag("linear", linear)
+
+    @eager
+    @torch.no_grad()
+    def forward(self, image: Tensor) -> Tensor:
+        batch = as_batch(image)
+        lab = (linear_rgb_to_lab if self.linear else rgb_to_lab)(to_float(color_channels(batch)))
+        with full_precision(batch):
+            return segment(lab, opacity(batch) > 0, self.threshold).view(*image.shape[:-3], *image.shape[-2:])
+
+
+def segment(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
+    """Region labels ``(B, H, W)`` for the ``valid`` pixels of Lab ``(B, 3, H, W)``, and −1 for the others."""
+    clusters = torch.full_like(valid, -1, dtype=torch.int64, memory_format=torch.contiguous_format)
+    images = valid.nonzero()[:, 0]
+    clusters[valid] = _cluster(lab.movedim(1, 0)[:, valid], images, threshold)
+    first = torch.arange(clusters.numel(), device=lab.device).view_as(clusters)
+    roots = _connect(clusters, first)
+    numbers = ((roots == first) & valid).flatten(1).cumsum(1) - 1
+    return torch.where(valid, numbers.flatten()[roots], -1)
+
+
+def sums_by(values: Tensor, labels: Tensor, count: int) -> Tensor:
+    """Sum ``(..., n)`` into ``(..., count)``."""
+    return values.new_zeros(*values.shape[:-1], count).scatter_add(-1, labels.expand_as(values), values)
+
+
+def _cluster(colors: Tensor, labels: Tensor, threshold: float) -> Tensor:
+    """Split the clusters of colours ``(3, n)``, all those of one depth at once."""
+    result, active = labels << _MOST_SPLITS, torch.arange(len(labels), device=labels.device)
+    for depth in range(_MOST_SPLITS):
+        if not len(active):
+            break
+        ids, labels = labels.unique(return_inverse=True)
+        count, size = len(ids), sums_by(torch.ones_like(colors[0]), labels, len(ids))
+        centred = colors - (sums_by(colors, labels, count) / size).index_select(1, labels)
+        scatter = sums_by(centred[:, None] * centred, labels, count).movedim(2, 0)
+        upper = _above_otsu((centred * _principal_axis(scatter).T.index_select(1, labels)).sum(0), labels, count)
+
+        above = sums_by(upper.to(colors.dtype), labels, count)
+        gap = length(sums_by(centred * upper, labels, count), 0) * size / (above * (size - above)).clamp_min(1)
+        splits = (gap > threshold)[labels].nonzero()[:, 0]
+        colors, active, upper = colors.index_select(1, splits), active[splits], upper[splits].long()
+        labels = labels[splits] * 2 + upper
+        result[active] += upper << depth
+    return result
+
+
+def _principal_axis(scatter: Tensor) -> Tensor:
+    """The leading eigenvector of each ``(count, 3, 3)``, by repeated squaring."""
+    for _ in range(8):
+        scatter = scatter / scatter.abs().amax((1, 2), keepdim=True).clamp_min(1e-20)
+        scatter = scatter @ scatter
+    strongest = scatter.diagonal(dim1=1, dim2=2).argmax(1)
+    return F.normalize(scatter.take_along_dim(strongest[:, None, None], 1)[:, 0], dim=1)
+
+
+def _above_otsu(values: Tensor, labels: Tensor, count: int) -> Tensor:
+    """Whether each value, centred on its cluster's mean, lies above the cut that best separates the cluster."""
+    reach = values.new_zeros(count).scatter_reduce(0, labels, values.abs(), "amax").clamp_min(1e-6)
+    bins = ((values / reach[labels] + 1) * (_OTSU_BINS / 2)).long().clamp_(0, _OTSU_BINS - 1)
+    cells = sums_by(torch.stack([torch.ones_like(values), values]), labels * _OTSU_BINS + bins, count * _OTSU_BINS)
+    below, moment = cells.view(2, count, _OTSU_BINS).cumsum(2)
+    pairs = below * (below[:, -1:] - below)
+    return bins > torch.where(pairs > 0, moment * moment / pairs, 0.0).argmax(1)[labels]
+
+
+def _connect(clusters: Tensor, index: Tensor) -> Tensor:
+    """For each pixel, the flat index of the first pixel of its region. Trees of pixels are joined in rounds."""
+    valid = clusters >= 0
+    across, down = (
+        (clusters[..., 1:] == clusters[..., :-1]) & valid[..., 1:],
+        (clusters[:, 1:] == clusters[:, :-1]) & valid[:, 1:],
+    )
+    # Each horizontal run starts as one tree.
+    roots = (index * ~F.pad(across, (1, 0))[..., : index.shape[2]]).flatten().cummax(0).values
+    a, b = roots[index[:, 1:][down]], roots[index[:, :-1][down]]
+    while len(a):
+        roots.scatter_reduce_(0, torch.maximum(a, b), torch.minimum(a, b), "amin")
+        while len((roots != (parents := roots[roots])).nonzero()):
+            roots = parents
+        a, b = roots[a], roots[b]
+        a, b = a[a != b], b[a != b]
+    return roots.view_as(index)

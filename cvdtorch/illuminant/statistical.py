@@ -1,0 +1,76 @@
+"""The estimators of van de Weijer, Gevers and Gijsenij, "Edge-Based Color Constancy": the p-norm of the image, or of
+its gradient, has the colour of the light. Clipped pixels are left out."""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.checks import check_number
+from cvdtorch.color.ops import length
+from cvdtorch.illuminant.estimator import Estimator, Preview, unit
+
+
+def _norm(values: Tensor, weights: Tensor, p: float) -> Tensor:
+    """The weighted p-norm of each channel, ``(B, 3)``, up to a factor that they share."""
+    values = values * (weights > 0)
+    peak = values.detach().amax((2, 3), keepdim=True).clamp_min(1e-12)
+    # The floor keeps the powers out of the denormal numbers, and the root's gradient finite.
+    powers = (values / peak).clamp_min(1e-30 ** (1 / p)) ** p
+    return ((powers * weights).mean((2, 3)) + 1e-30) ** (1 / p) * peak[..., 0, 0]
+
+
+def shades_of_gray(image: Preview, p: float) -> Tensor:
+    # A picture that is clipped all over still has a colour.
+    weights = torch.where(image.usable.amax((2, 3), keepdim=True) > 0, image.usable, image.opaque)
+    return unit(_norm(image.linear, weights, p))
+
+
+def gray_edge(image: Preview, p: float, sigma: float) -> Tensor:
+    from kornia.filters import gaussian_blur2d, spatial_gradient  # kornia takes a second to import
+
+    radius = math.ceil(2 * sigma)
+    smooth = gaussian_blur2d(image.linear, 2 * radius + 1, (sigma, sigma), "replicate") if radius else image.linear
+    weights = -image.usable
+    for size in ((2 * radius + 3, 1), (1, 2 * radius + 3)):
+        weights = F.max_pool2d(weights, size, 1, (size[0] // 2, size[1] // 2))
+    edges = _norm(length(spatial_gradient(smooth), 2), -weights, p)
+    # A flat picture's edges are rounding errors.
+    flat = edges.detach().amax(1, keepdim=True) < 1e-5 * image.linear.detach().amax((1, 2, 3))[:, None] + 1e-7
+    return torch.where(flat, shades_of_gray(image, p), unit(edges))
+
+
+class ShadesOfGray(Estimator):
+    """The light as the ``p``-norm of each channel (Finlayson and Trezzi): image → linear RGB ``(..., 3)``, unit length.
+
+    ``linear`` says that the image's values are linear light, and not sRGB.
+    """
+
+    def __init__(self, linear: bool = False, *, p: float = 6.0) -> None:
+        super().__init__(linear)
+        self.p = check_number("p", p, 1, 100)
+
+    def _estimate(self, image: Preview) -> Tensor:
+        return shades_of_gray(image, self.p)
+
+
+class GrayWorld(ShadesOfGray):
+    """The light as the image's mean: ``ShadesOfGray`` with p = 1."""
+
+    def __init__(self, linear: bool = False) -> None:
+        super().__init__(linear, p=1.0)
+
+
+class GrayEdge(ShadesOfGray):
+    """The light as the ``p``-norm of the gradient, after a Gaussian blur of ``sigma`` pixels.
+
+    An image of more than 2¹⁷ pixels is first reduced to that. One without edges gets ``ShadesOfGray``'s answer.
+    """
+
+    def __init__(self, linear: bool = False, *, p: float = 1.0, sigma: float = 1.0) -> None:
+        super().__init__(linear, p=p)
+        self.sigma = check_number("sigma", sigma, 0, 50)
+
+    def _estimate(self, image: Preview) -> Tensor:
+        return gray_edge(image, self.p, self.sigma)

@@ -1,0 +1,83 @@
+"""An image file's content, apart from its format."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import torch
+from torch import Tensor
+
+MAX_PIXELS = 250_000_000
+
+
+class TooLarge(ValueError):
+    """A header promises more pixels than the limit."""
+
+
+@dataclass
+class Picture:
+    """Upright sRGB frames, each ``(H, W, C)``: gray or RGB, then alpha if any; uint8, uint16 or float32."""
+
+    frames: list[np.ndarray]
+    #: Milliseconds for each frame of an animation. ``None`` for one image, and for the pages of a document.
+    durations: list[float] | None = None
+    #: How often an animation plays. 0 is for ever.
+    plays: int = 0
+    dpi: tuple[float, float] | None = None
+    exif: bytes | None = None
+    #: PNG chunks that say how to show the values, where no profile does.
+    png_chunks: dict[bytes, bytes] = field(default_factory=dict)
+    #: Warnings about what could not be kept.
+    notes: list[str] = field(default_factory=list)
+
+
+def check_size(pixels: int, limit: int) -> None:
+    if pixels > limit:
+        raise TooLarge(
+            f"{pixels / 1e6:,.6g} megapixels is past the limit of {limit / 1e6:,.6g}: "
+            "raise it with --max-megapixels, or max_pixels in Python"
+        )
+
+
+def peak(frame: np.ndarray) -> int:
+    return int(np.iinfo(frame.dtype).max) if frame.dtype.kind == "u" else 1
+
+
+def with_depth(frame: np.ndarray, dtype: type) -> np.ndarray:
+    """The same values as uint8 or uint16, rounded."""
+    if frame.dtype == dtype:
+        return frame
+    return np.rint(frame * np.float32(np.iinfo(dtype).max / peak(frame))).astype(dtype)
+
+
+def has_alpha(frame: np.ndarray) -> bool:
+    return frame.shape[2] in (2, 4)
+
+
+def is_transparent(frame: np.ndarray) -> bool:
+    return has_alpha(frame) and bool(frame[..., -1].min() < peak(frame))
+
+
+def on_white(frame: np.ndarray) -> np.ndarray:
+    """A frame without alpha, as it looks on a white page."""
+    if not is_transparent(frame):
+        return frame[..., :-1] if has_alpha(frame) else frame
+    alpha = frame[..., -1:] / np.float32(peak(frame))
+    flat = frame[..., :-1] * alpha + peak(frame) * (1 - alpha)
+    return (np.rint(flat) if frame.dtype.kind == "u" else flat).astype(frame.dtype)
+
+
+def as_rgb(frame: np.ndarray) -> np.ndarray:
+    """RGB or RGBA."""
+    return frame if frame.shape[2] > 2 else frame[..., [0, 0, 0, 1][: frame.shape[2] + 2]]
+
+
+def to_tensor(frame: np.ndarray) -> Tensor:
+    """A frame as ``(3 or 4, H, W)``."""
+    return torch.from_numpy(np.array(as_rgb(frame).transpose(2, 0, 1), order="C"))
+
+
+def to_frame(image: Tensor) -> np.ndarray:
+    image = image.detach().cpu()
+    if image.is_floating_point():
+        image = image.float().nan_to_num().clamp(0, 1)
+    return np.ascontiguousarray(image.numpy().transpose(1, 2, 0))

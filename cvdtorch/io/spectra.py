@@ -1,0 +1,121 @@
+"""Spectral cubes: folders of bands, ENVI, NumPy and MATLAB files."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from cvdtorch.checks import check_choice, require
+from cvdtorch.io.envi import envi_header, read_envi
+from cvdtorch.io.files import AnyPath
+from cvdtorch.io.images import IMAGE_SUFFIXES, read_picture
+from cvdtorch.io.picture import peak
+from cvdtorch.spectral.tables import Samples, as_numbers, check_wavelengths
+
+_WAVELENGTH_KEYS = ("wavelengths", "wavelength", "bands", "wl", "lambda", "wvl")
+_CAVE_WAVELENGTHS = tuple(range(400, 701, 10))
+# Highlights take measured reflectance somewhat past 1. Raw counts go far past it.
+_MOST_REFLECTANCE = 2.0
+
+
+class SpectralCube(NamedTuple):
+    values: Tensor  #: float32 ``(bands, H, W)``
+    wavelengths: tuple[float, ...]  #: in nm
+    raw: bool  #: whether the values are counts on no known scale, and need an exposure
+
+
+def read_spectral(path: AnyPath, wavelengths: Samples | None = None, *, band_axis: int | None = None) -> SpectralCube:
+    """Read a folder of numbered band images, an ENVI file (header or data), ``.npy``, ``.npz`` or ``.mat``.
+
+    Args:
+        path: the file or folder.
+        wavelengths: in nm, where the file has none or its own are wrong.
+        band_axis: 0 or -1, for an array whose first and last sizes both match the wavelengths.
+    """
+    path = Path(path)
+    path.stat()
+    try:
+        if path.is_dir():
+            (values, found), raw, band_axis = _read_bands(path), False, 0
+        elif path.suffix.lower() in (".npy", ".npz", ".mat"):
+            values, found = _pick_cube(_read_arrays(path))
+            raw = _looks_raw(values)
+        else:
+            values, found, scaled = read_envi(envi_header(path), path)
+            raw, band_axis = not scaled and _looks_raw(values), 0
+        if wavelengths is None and found is None:
+            raise ValueError("it gives no wavelengths: pass them, as in --wavelengths 400:700:10")
+        grid = as_numbers(found if wavelengths is None else wavelengths)  # type: ignore[arg-type]
+        values = np.moveaxis(values, _band_axis(values.shape, len(grid), band_axis), 0)
+        return SpectralCube(torch.from_numpy(np.require(values, np.float32, ["C", "W"])), check_wavelengths(grid), raw)
+    except ImportError:
+        raise
+    except Exception as error:  # each reader has its own errors for damaged data
+        raise ValueError(f"{path}: {error}") from error
+
+
+def _looks_raw(values: np.ndarray) -> bool:
+    return values.dtype.kind != "f" or bool(np.count_nonzero(values > _MOST_REFLECTANCE) > 0.01 * values.size)
+
+
+def _band_axis(shape: tuple[int, ...], bands: int, given: int | None) -> int:
+    axes = (0, -1) if given is None else (check_choice("band_axis", given, (0, -1, 2)),)
+    matches = [axis for axis in axes if shape[axis] == bands]
+    if len(matches) > 1:
+        raise ValueError(f"the bands of shape {shape} could be first or last: say which with --band-axis 0 or -1")
+    if not matches:
+        sizes = " or ".join(str(shape[axis]) for axis in axes)
+        raise ValueError(f"it has {sizes} bands, but there are {bands} wavelengths: give one for each band")
+    return matches[0]
+
+
+def _read_bands(folder: Path) -> tuple[np.ndarray, Samples | None]:
+    """Images whose names end in a band number or a wavelength. 31 numbered bands are CAVE's, 400 to 700 nm."""
+    numbered = sorted(
+        (int(match[1]), path)
+        for path in folder.iterdir()
+        if path.suffix.lower() in IMAGE_SUFFIXES
+        and not path.name.startswith(".")
+        and (match := re.search(r"(\d+)\s*(?:nm)?$", path.stem))
+    )
+    numbers = [number for number, _ in numbered]
+    if not numbers or len(set(numbers)) < len(numbers):
+        raise ValueError("expected one image for each band, with a distinct number at the end of its name")
+    if numbers[0] < 300 and (missing := sorted(set(range(numbers[0], numbers[-1])) - set(numbers))):
+        raise ValueError(f"band {missing[0]} is missing from the sequence {numbers[0]} to {numbers[-1]}")
+    frames = [read_picture(path).frames[0][..., 0] for _, path in numbered]
+    if len({frame.shape for frame in frames}) > 1:
+        raise ValueError(f"the bands differ in size: {sorted({frame.shape for frame in frames})}")
+    values = np.stack([frame / np.float32(peak(frame)) for frame in frames])
+    return values, numbers if numbers[0] >= 300 else _CAVE_WAVELENGTHS if len(numbers) == 31 else None
+
+
+def _read_arrays(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() != ".mat":
+        loaded = np.load(path, allow_pickle=False)
+        if isinstance(loaded, np.ndarray):
+            return {"": loaded}
+        with loaded:
+            return dict(loaded)
+    from scipy.io import loadmat
+
+    try:
+        return loadmat(path)
+    except NotImplementedError:  # version 7.3 is HDF5, with the axes reversed
+        with require("h5py", "spectral").File(path, "r") as file:
+            return {name: np.asarray(item).T for name, item in file.items() if hasattr(item, "shape")}
+
+
+def _pick_cube(arrays: dict[str, Any]) -> tuple[np.ndarray, Samples | None]:
+    numeric = {name: a for name, a in arrays.items() if isinstance(a, np.ndarray) and a.dtype.kind in "fiu"}
+    # An RGB preview often lies beside the cube.
+    cubes = [name for name, a in numeric.items() if a.ndim == 3]
+    cubes = [name for name in cubes if 3 not in numeric[name].shape] or cubes
+    if len(cubes) != 1:
+        shapes = ", ".join(f"{name} {a.shape}".strip() for name, a in numeric.items())
+        raise ValueError(f"expected exactly one 3-D array, found {shapes or 'no numbers'}")
+    found = [a for name, a in numeric.items() if name.lower() in _WAVELENGTH_KEYS and 1 < a.size == max(a.shape)]
+    return numeric[cubes[0]], found[0] if found else None

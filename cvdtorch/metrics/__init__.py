@@ -1,0 +1,19 @@
+"""Scores and a loss. They are proxies, judged through Brettel's model and CIE76, and not by viewers.
+
+Images are as for every module. A score has the images' leading dimensions, and transparent pixels do not count.
+"""
+
+from cvdtorch.metrics.confusion import closest_inks, confusion_map
+from cvdtorch.metrics.contrast import ContrastLoss, color_shift, invented_contrast, lost_contrast
+from cvdtorch.metrics.gray import GrayScores, gray_scores
+
+__all__ = [
+    "ContrastLoss",
+    "GrayScores",
+    "closest_inks",
+    "color_shift",
+    "confusion_map",
+    "gray_scores",
+    "invented_contrast",
+    "lost_contrast",
+]

@@ -1,0 +1,63 @@
+"""Pictures that the package draws itself, so that a demo needs no download."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from PIL import Image, ImageDraw, ImageFont
+from torch import Tensor
+
+from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.core.image import from_float
+from cvdtorch.io.picture import to_tensor
+from cvdtorch.simulate.dichromat import CONFUSION_AXES
+
+_OVERSAMPLE = 3
+_TABLEAU = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#bcbd22")
+
+
+def dot_plate(text: str = "74", deficiency: str = "deutan", *, size: int = 400, seed: int = 0) -> Tensor:
+    """A plate of dots, uint8 ``(3, size, size)``. Its text has a colour that this viewer takes for the ground's."""
+    axis = np.array(CONFUSION_AXES[check_choice("deficiency", deficiency, DEFICIENCIES)])
+    generator, side = np.random.default_rng(seed), size * _OVERSAMPLE
+    mask = Image.new("1", (side, side))
+    font = ImageFont.load_default(side * min(0.62, 1.25 / max(1, len(text))))
+    ImageDraw.Draw(mask).text((side / 2, side / 2), text, 1, font, "mm", stroke_width=side // 60)
+
+    # Linear RGB: a muted base, and the longest step along the confusion line that stays positive.
+    base = np.array((0.36, 0.33, 0.36) if deficiency == "tritan" else (0.36, 0.27, 0.10))
+    step = 0.65 * axis / np.abs(axis / base).max() * np.sign(axis[0])
+    plate = Image.new("RGB", (side, side), "white")
+    pen, dots = ImageDraw.Draw(plate), np.empty((0, 3))
+    for radius in np.geomspace(0.019, 0.006, 9000) * side:
+        x, y = generator.uniform(0, side, 2)
+        inside = np.hypot(x - side / 2, y - side / 2) < 0.48 * side - radius
+        if inside and (np.hypot(dots[:, 0] - x, dots[:, 1] - y) > dots[:, 2] + radius + side / 400).all():
+            dots = np.vstack([dots, (x, y, radius)])
+            linear = (base - step if mask.getpixel((int(x), int(y))) else base + step) * generator.uniform(0.8, 1.3)
+            levels = from_float(SRGB_CURVE.encode(torch.from_numpy(linear)), torch.uint8)
+            pen.circle((x, y), radius, tuple(levels.tolist()))
+    return to_tensor(np.asarray(plate.reduce(_OVERSAMPLE)))
+
+
+def line_chart(
+    colors: Sequence[str] = _TABLEAU, *, background: str = "white", size: int = 400, seed: int = 0
+) -> Tensor:
+    """A chart of thin antialiased lines with a legend, uint8 ``(3, 3·size/4, size)``."""
+    generator, width, height = np.random.default_rng(seed), size * _OVERSAMPLE, size * 3 // 4 * _OVERSAMPLE
+    chart = Image.new("RGB", (width, height), background)
+    pen, stroke = ImageDraw.Draw(chart), 3 * _OVERSAMPLE
+    pen.line(
+        [(0.05 * width, 0.05 * height), (0.05 * width, 0.95 * height), (0.84 * width, 0.95 * height)],
+        "gray",
+        _OVERSAMPLE,
+    )
+    x = np.linspace(0, 1, 80)
+    for index, color in enumerate(colors):
+        start, end, phase, pace = generator.uniform((0.2, 0.2, 0, 4), (0.8, 0.8, 6, 9))
+        y = start + (end - start) * x + 0.1 * np.sin(pace * x + phase)
+        pen.line(list(zip((0.06 + 0.77 * x) * width, y * height, strict=True)), color, stroke, "curve")
+        level = (0.1 + 0.8 * (index + 0.5) / len(colors)) * height
+        pen.line([(0.88 * width, level), (0.97 * width, level)], color, 2 * stroke)
+    return to_tensor(np.asarray(chart.reduce(_OVERSAMPLE)))

@@ -1,0 +1,69 @@
+"""``SpectralSimulate``."""
+
+import torch
+from torch import Tensor
+from torch.utils.checkpoint import checkpoint
+
+from cvdtorch.checks import check_number
+from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.color.ops import clip_unit, working_dtype
+from cvdtorch.core.image import from_float
+from cvdtorch.core.module import Module
+from cvdtorch.core.tiles import map_tiles
+from cvdtorch.simulate.stage import StageNetwork, align, render, respond
+from cvdtorch.spectral.responses import SpectrumToLms
+from cvdtorch.spectral.tables import Samples
+
+
+class SpectralSimulate(Module):
+    """A spectral cube ``(..., bands, H, W)`` to the sRGB image that an observer of the stage network sees.
+
+    The output has the cube's dtype; integers are fractions of their range. Gradients reach the spectra and
+    ``network.weights``.
+
+    Args:
+        deficiency: ``"protan"``, ``"deutan"``, ``"tritan"``, or ``None`` for a normal observer.
+        severity: as for ``StageNetwork``.
+        wavelengths: one for each band, in nm.
+        illuminant: the light on the reflectances, as for ``SpectrumToLms``. ``None`` for radiances.
+        exposure: a gain on the spectra. For raw counts see ``cvdtorch.spectral.auto_exposure``.
+        weights: ``"refitted"``, ``"published"``, or eight values.
+
+    >>> white = torch.ones(31, 1, 1)
+    >>> SpectralSimulate("deutan", wavelengths=range(400, 701, 10))(white).mul(255).round().flatten().tolist()
+    [255.0, 255.0, 255.0]
+    """
+
+    def __init__(
+        self,
+        deficiency: str | None = None,
+        severity: float | Tensor = 1.0,
+        wavelengths: Samples | None = None,
+        illuminant: str | Samples | None = "D65",
+        *,
+        exposure: float = 1.0,
+        weights: str | Tensor = "refitted",
+    ) -> None:
+        super().__init__()
+        self.network = StageNetwork(deficiency, severity, weights=weights)
+        self.cones = SpectrumToLms(wavelengths, illuminant)  # type: ignore[arg-type]
+        self.exposure = check_number("exposure", exposure, 0)
+
+    def forward(self, cube: Tensor) -> Tensor:
+        batch = self.cones.as_batch(cube)
+        like = torch.empty(0, dtype=working_dtype(cube), device=cube.device)
+        weights = align(self.network.effective_weights(like), cube).expand(*cube.shape[:-3], 8).reshape(-1, 8)
+
+        def show(cones: Tensor, weights: Tensor) -> Tensor:
+            cones = (cones * self.exposure).nan_to_num(0.0, 0.0, 0.0)
+            return from_float(clip_unit(SRGB_CURVE.encode(render(respond(weights, cones)))), cube.dtype)
+
+        def show_tile(rows: slice, tile: Tensor) -> Tensor:
+            cones = self.cones.integrate(tile)
+            if tile.numel() == batch.numel() or not torch.is_grad_enabled():
+                return show(cones, weights[rows])
+            # The weights need gradients, so autograd would keep some thirty floats for each pixel. Recompute them.
+            return checkpoint(show, cones, weights[rows], use_reentrant=False, preserve_rng_state=False)
+
+        image = map_tiles(show_tile, batch, self.cones.tile_size(cube))
+        return image.reshape(*cube.shape[:-3], *image.shape[1:])
