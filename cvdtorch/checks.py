@@ -18,7 +18,8 @@ def check_choice(name: str, value: T, choices: Iterable[Any]) -> T:
     choices = list(choices)
     if value in choices and not isinstance(value, bool):
         return value
-    nearest = get_close_matches(str(value).lower(), [str(choice) for choice in choices], n=1, cutoff=0.5)
+    spellings = {str(choice).lower(): choice for choice in choices}
+    nearest = [spellings[word] for word in get_close_matches(str(value).lower(), spellings, n=1, cutoff=0.5)]
     hint = f"did you mean {nearest[0]!r}? Choose" if nearest else "choose"
     raise ValueError(f"unknown {name} {value!r}: {hint} from {', '.join(map(repr, choices))}")
 

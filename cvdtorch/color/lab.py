@@ -6,18 +6,18 @@ from cvdtorch.color import matrix
 from cvdtorch.color.curve import LIGHTNESS_CURVE
 from cvdtorch.color.matrix import Vector
 from cvdtorch.color.ops import apply_matrix, color_function, constant
-from cvdtorch.color.rgb import linear_rgb_to_rgb, linear_rgb_to_xyz, rgb_to_linear_rgb, xyz_to_linear_rgb
+from cvdtorch.color.rgb import linear_rgb_to_rgb, rgb_to_linear_rgb
 from cvdtorch.color.spaces import SRGB, RgbSpace, get_space, get_white
 
 # CIE's f(t) is (LIGHTNESS_CURVE.encode(t) + 0.16) / 1.16.
-TO_OPPONENT = ((0.0, 100.0, 0.0), (500 / 1.16, -500 / 1.16, 0.0), (0.0, 200 / 1.16, -200 / 1.16))
-_FROM_OPPONENT = matrix.inverse(TO_OPPONENT)
+_TO_OPPONENT = ((0.0, 100.0, 0.0), (500 / 1.16, -500 / 1.16, 0.0), (0.0, 200 / 1.16, -200 / 1.16))
+_FROM_OPPONENT = matrix.inverse(_TO_OPPONENT)
 
 
 @color_function
 def xyz_to_lab(xyz: Tensor, white: str | Vector = "D65") -> Tensor:
     """XYZ to Lab, relative to ``white``."""
-    return apply_matrix(TO_OPPONENT, LIGHTNESS_CURVE.encode(xyz / constant(get_white(white), xyz)[:, None, None]))
+    return apply_matrix(_TO_OPPONENT, LIGHTNESS_CURVE.encode(xyz / constant(get_white(white), xyz)[:, None, None]))
 
 
 @color_function
@@ -29,13 +29,13 @@ def lab_to_xyz(lab: Tensor, white: str | Vector = "D65") -> Tensor:
 @color_function
 def linear_rgb_to_lab(linear: Tensor, space: str | RgbSpace = "srgb") -> Tensor:
     """Linear RGB to Lab, relative to the white of ``space``."""
-    return xyz_to_lab(linear_rgb_to_xyz(linear, space), get_space(space).white)
+    return apply_matrix(_TO_OPPONENT, LIGHTNESS_CURVE.encode(apply_matrix(get_space(space).to_relative_xyz, linear)))
 
 
 @color_function
 def lab_to_linear_rgb(lab: Tensor, space: str | RgbSpace = "srgb") -> Tensor:
     """Lab to linear RGB. Colours outside the gamut fall outside [0, 1]."""
-    return xyz_to_linear_rgb(lab_to_xyz(lab, get_space(space).white), space)
+    return apply_matrix(get_space(space).from_relative_xyz, LIGHTNESS_CURVE.decode(apply_matrix(_FROM_OPPONENT, lab)))
 
 
 @color_function

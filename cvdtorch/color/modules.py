@@ -14,7 +14,7 @@ class _Function(nn.Module):
     inputs: ClassVar[int] = 1
 
     def __init_subclass__(cls, function: Callable[..., Tensor], inputs: int = 1) -> None:
-        cls.function, cls.inputs, cls.__doc__ = staticmethod(function), inputs, function.__doc__
+        cls.function, cls.inputs, cls.__doc__ = staticmethod(function), inputs, (function.__doc__ or "").split(">>>")[0]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__()

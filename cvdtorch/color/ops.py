@@ -36,9 +36,7 @@ def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
 
     Written as multiply-adds: autocast and TF32 lower the precision of a matmul, and leave these alone.
     """
-    if not isinstance(matrix, Tensor):
-        matrix = constant(matrix, colors)
-    m0, m1, m2 = matrix[..., None, None].unbind(-3)
+    m0, m1, m2 = (matrix if isinstance(matrix, Tensor) else constant(matrix, colors))[..., None, None].unbind(-3)
     x0, x1, x2 = colors.chunk(3, -3)
     return torch.addcmul(torch.addcmul(m0 * x0, m1, x1), m2, x2)
 
@@ -53,7 +51,7 @@ def clip_unit(values: Tensor) -> Tensor:
         return values.clamp(0, 1).nan_to_num_()
     # hardtanh's backward is one vectorised kernel (clamp's is four), and it does not read the output edited here.
     clipped = F.hardtanh(values, -1e-6, 1 + 1e-6)
-    clipped.detach().clamp_(0, 1).nan_to_num_()
+    clipped.detach().clamp_min_(0).clamp_max_(1).nan_to_num_()
     return clipped
 
 
@@ -67,11 +65,12 @@ def length(vectors: Tensor, dim: int = -3) -> Tensor:
     return safe_sqrt((vectors * vectors).sum(dim))
 
 
-def squared_distances(a: Tensor, b: Tensor, sign: int = 1) -> Tensor:
-    """Between the columns of ``(..., D, m)`` and ``(..., D, n)``, times ``sign``. As one product, 0 is inexact."""
-    one_a, one_b = torch.ones_like(a[..., :1, :]), torch.ones_like(b[..., :1, :])
-    left = torch.cat([-2 * a, (a * a).sum(-2, keepdim=True), one_a], -2)
-    return (left if sign > 0 else -left).mT @ torch.cat([b, one_b, (b * b).sum(-2, keepdim=True)], -2)
+def squared_distances(a: Tensor, b: Tensor, times: float = 1.0, plus: float = 0.0) -> Tensor:
+    """``times·distance² + plus`` between the columns of ``(..., D, m)`` and ``(..., D, n)``, as one inexact product."""
+    a_squared = (a * a).sum(-2, keepdim=True)
+    b_squared = a_squared if b is a else (b * b).sum(-2, keepdim=True)
+    left = torch.cat([a * (-2 * times), a_squared * times + plus, torch.full_like(a_squared, times)], -2)
+    return left.mT @ torch.cat([b, torch.ones_like(b_squared), b_squared], -2)
 
 
 def check_colors(colors: Tensor) -> None:

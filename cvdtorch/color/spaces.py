@@ -24,12 +24,17 @@ class RgbSpace:
     curve: Curve
     to_xyz: Matrix = field(init=False, repr=False)
     from_xyz: Matrix = field(init=False, repr=False)
+    #: The same two for XYZ divided by the white, as Lab takes it.
+    to_relative_xyz: Matrix = field(init=False, repr=False)
+    from_relative_xyz: Matrix = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         columns = matrix.transpose(tuple((x, y, 1 - x - y) for x, y in self.primaries))
         to_xyz = matrix.product(columns, matrix.diagonal(matrix.times(matrix.inverse(columns), self.white)))
-        object.__setattr__(self, "to_xyz", to_xyz)
-        object.__setattr__(self, "from_xyz", matrix.inverse(to_xyz))
+        relative = matrix.product(matrix.inverse(matrix.diagonal(self.white)), to_xyz)
+        for name, value in (("xyz", to_xyz), ("relative_xyz", relative)):
+            object.__setattr__(self, f"to_{name}", value)
+            object.__setattr__(self, f"from_{name}", matrix.inverse(value))
 
 
 SRGB = RgbSpace(((0.64, 0.33), (0.30, 0.60), (0.15, 0.06)), D65, SRGB_CURVE)

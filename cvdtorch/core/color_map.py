@@ -11,10 +11,10 @@ from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit
-from cvdtorch.core.eight_bit import decode_levels, encode_levels, look_up, pack, unpack
+from cvdtorch.core.eight_bit import decode_levels, encode_levels, unpack
 from cvdtorch.core.image import as_batch, color_channels, from_float, to_float, with_alpha
 from cvdtorch.core.module import Module
-from cvdtorch.core.table_cache import full_table
+from cvdtorch.core.table_cache import table_for, through_table
 from cvdtorch.core.tiles import map_tiles
 
 
@@ -96,13 +96,14 @@ class ColorMap(Module):
         shared, table = self.count == 1, None
         eager = not torch.compiler.is_compiling()
         if eager and shared and batch.dtype == torch.uint8 and batch.is_cpu and self._may_cache():
-            table = full_table(self, lambda levels: self._evaluate(levels, self.channels or 3), batch[:, 0].numel())
+            table = table_for(self, batch)
 
         def apply_to_tile(rows: slice, tile: Tensor) -> Tensor:
             if table is not None:
-                colors = unpack(look_up(table, pack(color_channels(tile)).long()), channels)
+                packed = through_table(table, color_channels(tile), lambda new: self._evaluate(new, self.channels or 3))
+                colors = unpack(packed, channels)
             else:
-                part = self if shared or tile.shape[0] == batch.shape[0] else self[rows]
+                part = self if shared or rows == slice(None) else self[rows]
                 colors = part._evaluate(color_channels(tile), channels)
             return with_alpha(colors, tile)
 

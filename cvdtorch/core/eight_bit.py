@@ -1,20 +1,20 @@
 """Table look-ups that stand in for arithmetic on 8-bit images."""
 
 import math
+from collections.abc import Callable
 
 import torch
 from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.image import from_float
 
-# The steepest part of the sRGB curve climbs 0.2 of a level in one step.
-_ENCODE_STEPS = 1 << 14
+_EVERY_16_BITS = torch.arange(1 << 16, device="cpu").to(torch.uint16)
 _DECODE = SRGB_CURVE.decode(torch.arange(256, dtype=torch.float32, device="cpu") / 255)
-_ENCODE = from_float(
-    SRGB_CURVE.encode((torch.arange(_ENCODE_STEPS, dtype=torch.float32, device="cpu") + 0.5) / _ENCODE_STEPS),
-    torch.uint8,
-)
+_DECODE_PAIRS = _DECODE[_EVERY_16_BITS.view(torch.uint8).long()].view(torch.int64)
+# Indexed by the bits of a float16, which resolves 0.03 of a level and needs no scaling or clipping first.
+_ENCODE = from_float(SRGB_CURVE.encode(clip_unit(_EVERY_16_BITS.view(torch.float16).float())), torch.uint8)
 
 
 def look_up(table: Tensor, index: Tensor) -> Tensor:
@@ -28,23 +28,31 @@ def look_up(table: Tensor, index: Tensor) -> Tensor:
 
 
 def _each(table: Tensor, index: Tensor) -> Tensor:
+    index = index.to(torch.int64, memory_format=torch.contiguous_format)
     return look_up(table.view(1, 1, -1), index.view(1, 1, 1, index.numel())).view(index.shape)
 
 
 def decode_levels(levels: Tensor) -> Tensor:
     """uint8 sRGB to linear float32."""
-    return _each(_DECODE, levels.long(memory_format=torch.contiguous_format))
+    if torch.compiler.is_compiling() or not _in_pairs(levels):
+        return _each(_DECODE, levels)
+    return _each(_DECODE_PAIRS, levels.view(torch.uint16)).view(torch.float32)
 
 
-def encode_levels(linear: Tensor) -> Tensor:
-    """Linear light to uint8 sRGB, clipped."""
-    steps = (linear.detach() * _ENCODE_STEPS).int().clamp_(0, _ENCODE_STEPS - 1)
-    return _each(_ENCODE, steps.long(memory_format=torch.contiguous_format))
+def _in_pairs(levels: Tensor) -> bool:
+    """Whether the bytes can be read two at a time, which halves the look-ups."""
+    steps = (levels.storage_offset(), levels.shape[-1], *levels.stride()[:-1])
+    return levels.is_cpu and levels.numel() > 0 and levels.stride(-1) == 1 and not any(step % 2 for step in steps)
+
+
+def encode_levels(linear: Tensor, then: Callable[[Tensor], Tensor] | None = None) -> Tensor:
+    """Linear light to uint8 sRGB, clipped. A function of the level, ``then``, comes at no cost for each pixel."""
+    return _each(then(_ENCODE) if then else _ENCODE, linear.detach().half().view(torch.uint16))
 
 
 def pack(levels: Tensor) -> Tensor:
     """uint8 ``(B, C, H, W)`` as int32 ``(B, 1, H, W)``, with the first channel in the lowest byte."""
-    first, *others = levels.int(memory_format=torch.contiguous_format).split(1, 1)
+    first, *others = levels.to(torch.int32, memory_format=torch.contiguous_format).split(1, 1)
     for place, channel in enumerate(others, 1):
         first.add_(channel, alpha=256**place)
     return first

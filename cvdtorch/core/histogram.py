@@ -19,8 +19,21 @@ def bins_per_axis(width: int) -> int:
 
 def bin_index(levels: Tensor, width: int) -> Tensor:
     """The bin of each colour of ``(B, 3, H, W)``, given in levels from 0 to 255, as int64 ``(B, 1, H, W)``."""
+    return _flat_index(_cells(levels, width), width).long()
+
+
+def bin_of_linear(linear: Tensor, width: int) -> Tensor:
+    """``bin_index`` for linear light."""
+    return _flat_index(encode_levels(linear, lambda levels: _cells(levels, width)), width).long()
+
+
+def _cells(levels: Tensor, width: int) -> Tensor:
+    return levels.to(torch.float32, copy=True).div_(width).floor_()
+
+
+def _flat_index(cells: Tensor, width: int) -> Tensor:
     side = bins_per_axis(width)
-    return apply_matrix(((side * side, side, 1),), levels.float().div(width).floor_()).long()
+    return apply_matrix(((side * side, side, 1),), cells)
 
 
 def bin_centres(index: Tensor, width: int, like: Tensor) -> Tensor:
@@ -35,11 +48,12 @@ def histogram(batch: Tensor, width: int) -> Tensor:
     counts = torch.zeros(len(batch), bins_per_axis(width) ** 3, dtype=working_dtype(batch), device=batch.device)
     for rows, tile in tiles(batch.detach()):
         colors = color_channels(tile)
-        levels = colors if tile.dtype == torch.uint8 else encode_levels(SRGB_CURVE.decode(to_float(colors)))
+        if tile.dtype == torch.uint8:
+            bins = bin_index(colors, width)
+        else:
+            bins = bin_of_linear(SRGB_CURVE.decode(to_float(colors)), width)
         # Summed tile by tile, because a float32 count stops growing by ones at 2²⁴.
-        counts[rows] += torch.zeros_like(counts[rows]).scatter_add_(
-            1, bin_index(levels, width).flatten(1), opacity(tile).flatten(1)
-        )
+        counts[rows] += torch.zeros_like(counts[rows]).scatter_add_(1, bins.flatten(1), opacity(tile).flatten(1))
     return counts
 
 

@@ -6,12 +6,12 @@ from torch import Tensor
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.histogram import bin_index, totals
-from cvdtorch.core.pairs import pixel_positions, pixels_at
+from cvdtorch.core.pairs import pixel_crosses, pixels_at
 
 _SAMPLES = 1 << 17
 _BIN_WIDTH, _SIDE = 8, 32
 # Candidates closer than this, in CIE76, are one ink.
-_SAME_INK = 5.0
+_SAME_INK = 8.0
 
 
 @torch.no_grad()
@@ -24,9 +24,12 @@ def find_inks(batches: list[Tensor], joint: bool, size: int) -> tuple[Tensor, Te
     sums = totals(batches, lambda batch: _unblended_sums(batch, min(most, _SAMPLES)), joint)
     counts = sums[:, 3]
     close, wide = _box_sum(counts, 1), _box_sum(counts, 3)
-    # A lossless file has an ink in one bin. JPEG smears it over a few, with emptiness around them.
-    spike = torch.maximum(counts / (close + 2), close / (wide + 8) * (counts / (close + 2) * 4).clamp(max=1))
-    confidence = ((spike - 0.7) / 0.2).clamp(0, 1)
+    # A lossless file has an ink in one bin. JPEG smears it over a few, with near emptiness around them; that is
+    # weaker evidence, which counts for more if most of the image is one flat background.
+    sharp = counts / (close + 2)
+    smeared = close / (wide + 8) * (8 * sharp).clamp(max=1)
+    flatness = (close.amax(1, keepdim=True) / counts.sum(1, keepdim=True).clamp_min(1e-12) * 5 - 3).clamp(0, 1)
+    confidence = ((torch.maximum(sharp, smeared + 0.45 * flatness) - 0.7) / 0.2).clamp(0, 1)
 
     _, best = (confidence * (counts + 1).log()).topk(2 * size)
     sums, confidence = sums.gather(2, best[:, None].expand(-1, 4, -1)), confidence.gather(1, best)
@@ -40,15 +43,8 @@ def find_inks(batches: list[Tensor], joint: bool, size: int) -> tuple[Tensor, Te
 
 def _unblended_sums(batch: Tensor, most: int) -> Tensor:
     """The summed R, G, B and count ``(B, 4, bins)`` of sampled pixels that are no blend of their neighbours."""
-    height, width = batch.shape[2:]
-    centre = pixel_positions(batch, min(most, height * width))
-    x, last = centre % width, height * width - 1
-    left, right = centre - (x > 0).long(), centre + (x < width - 1).long()
-    up, down = (
-        torch.where(centre < width, centre, centre - width),
-        torch.where(centre + width > last, centre, centre + width),
-    )
-    rgb, weights = pixels_at(batch, torch.stack([centre, left, up, right, down]))
+    count = min(most, batch.shape[2] * batch.shape[3])
+    rgb, weights = pixels_at(batch, pixel_crosses(batch, count, 1))
     rgb = rgb * (weights > 0)[:, None]
     here, before, after = rgb.split([1, 2, 2], 2)
     # An antialiased pixel lies between its two neighbours on some axis.
@@ -57,7 +53,7 @@ def _unblended_sums(batch: Tensor, most: int) -> Tensor:
     values = torch.cat([here[:, :, 0] * weights[:, None], weights[:, None]], 1)
     bins = bin_index((here * 255).round_(), _BIN_WIDTH)[:, 0].expand_as(values)
     # In a small image one pixel can be a whole symbol.
-    return values.new_zeros(len(batch), 4, _SIDE**3).scatter_add_(2, bins, values) * max(1, 4096 // len(centre))
+    return values.new_zeros(len(batch), 4, _SIDE**3).scatter_add_(2, bins, values) * max(1, 4096 // count)
 
 
 def _box_sum(counts: Tensor, radius: int) -> Tensor:

@@ -43,6 +43,16 @@ def pair_positions(batch: Tensor, count: int, deviation: float | None) -> Tensor
     return torch.stack([first, _mirror(y, height) * width + _mirror(x, width)])
 
 
+def pixel_crosses(batch: Tensor, count: int, reach: int) -> Tensor:
+    """Flat positions ``(5, count)`` of spread pixels, and of those up to ``reach`` left, above, right and below."""
+    height, width = batch.shape[-2:]
+    centre = pixel_positions(batch, count)
+    y, x = centre // width, centre % width
+    left, right = x.clamp(max=reach), (width - 1 - x).clamp(max=reach)
+    up, down = y.clamp(max=reach) * width, (height - 1 - y).clamp(max=reach) * width
+    return torch.stack([centre, centre - left, centre - up, centre + right, centre + down])
+
+
 def near_deviation(batch: Tensor) -> float:
     """How far apart "near" pixels are, in the measures and in the fits that aim at them: 5% of the shorter side."""
     return max(1.0, 0.05 * min(batch.shape[-2], batch.shape[-1]))

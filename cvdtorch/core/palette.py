@@ -54,7 +54,7 @@ def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
     seeds = order.gather(1, torch.searchsorted(along, marks).clamp_(max=order.shape[1] - 1))
     centres = lab.gather(2, seeds[:, None].expand(-1, 3, -1))
 
-    labels = torch.cat([_nearest(part, centres) for part in lab.split(4096, 2)], 1)
+    labels = torch.cat([_nearest(part, centres) for part in lab.split(2048 // len(lab), 2)], 1)
     area = _sums(weights, labels, size)
     means = _sums(lab * weights[:, None], labels[:, None].expand_as(lab), size) / area[:, None].clamp_min(1e-12)
     variety = _sums(weights / crowding, labels, size)
@@ -98,4 +98,4 @@ def _nearest(lab: Tensor, centres: Tensor) -> Tensor:
     distance = torch.baddbmm((centres * centres).sum(1)[..., None], centres.mT, lab, alpha=-2).int()
     # The index rides in the low byte, because amin is vectorised and argmin is not.
     index = torch.arange(centres.shape[2], dtype=torch.int32, device=lab.device)[:, None]
-    return (torch.add(index, distance, alpha=256).amin(1) & 255).long()
+    return (distance.mul_(256).add_(index).amin(1) & 255).long()

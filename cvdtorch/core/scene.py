@@ -8,18 +8,20 @@ from torch.nn import functional as F
 
 from cvdtorch.core.inks import find_inks
 from cvdtorch.core.palette import extract_palette
+from cvdtorch.core.smoothness import smoothness
 
 COLORS, INKS = 168, 24
 
 
 class Scene(NamedTuple):
-    """K colours for each of B images."""
+    """K colours for each of B images: a palette, then the inks."""
 
-    lab: Tensor  #: ``(B, 3, K)``
+    centres: Tensor  #: ``(B, 3, K)``, in Lab
     draws: Tensor  #: ``(B, draws, 3, K)``: real pixels that each colour stands for
     area: Tensor  #: ``(B, K)``: each colour's share of the pixels
     pairs: Tensor  #: ``(B, K, K)``: each pair's share of the pixel pairs
     ink: Tensor  #: ``(B, K)``: the confidence that a colour is an ink
+    smooth: Tensor  #: ``(B,)``: from 0 to 1, how much of the image is smooth gradients
 
 
 def describe_images(batches: list[Tensor], joint: bool) -> Scene:
@@ -33,6 +35,7 @@ def describe_images(batches: list[Tensor], joint: bool) -> Scene:
         F.pad(palette.area, (0, INKS)),
         F.pad(pairs, (0, INKS, 0, INKS)),
         F.pad(confidence, (COLORS, 0)),
+        smoothness(batches, joint),
     )
 
 
@@ -40,4 +43,25 @@ def describe_inks(lab: Tensor, backgrounds: int) -> Scene:
     """A scene of nothing but the inks ``(B, 3, K)``. The last ``backgrounds`` of them are too large to move."""
     zeros = torch.zeros_like(lab[:, 0])
     area = F.pad(zeros[:, : lab.shape[2] - backgrounds], (0, backgrounds), value=3.0)
-    return Scene(lab, lab[:, None], area, area.diag_embed() / 3, zeros + 1)
+    return Scene(lab, lab[:, None], area, area.diag_embed() / 3, zeros + 1, zeros[:, 0])
+
+
+def thinned(scene: Scene) -> Scene:
+    """The same centres, judged on half the colours: neighbours in the palette merge, and take turns in the draws."""
+    merged = COLORS if scene.ink.shape[1] == COLORS + INKS else 0  # a list of inks alone has no palette
+
+    def pool(values: Tensor) -> Tensor:
+        return torch.cat([values[..., 0:merged:2] + values[..., 1:merged:2], values[..., merged:]], -1)
+
+    draws = [
+        torch.cat([lab[..., turn % 2 : merged : 2], lab[..., merged:]], -1)
+        for turn, lab in enumerate(scene.draws.unbind(1))
+    ]
+    return Scene(
+        scene.centres,
+        torch.stack(draws, 1),
+        pool(scene.area),
+        pool(pool(scene.pairs).mT),
+        pool(scene.ink),
+        scene.smooth,
+    )

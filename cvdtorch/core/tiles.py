@@ -10,10 +10,12 @@ from torch import Tensor
 # large freed (mallopt(3), "dynamic mmap threshold"). The block is never touched, so it costs nothing.
 torch.empty(31 << 20, dtype=torch.uint8, device="cpu")
 
+_FOLDS = 8
+
 
 def tile_size(like: Tensor) -> int:
     """Pixels in a tile. An accelerator gets larger ones, as each operation on a tile costs it a launch."""
-    return 1 << 17 if like.device.type == "cpu" else 1 << 22
+    return 1 << 18 if like.device.type == "cpu" else 1 << 22
 
 
 def tiles(images: Tensor, size: int | None = None) -> Iterator[tuple[slice, Tensor]]:
@@ -26,21 +28,35 @@ def tiles(images: Tensor, size: int | None = None) -> Iterator[tuple[slice, Tens
             yield slice(index * step, index * step + len(group)), tile
 
 
+def _fold(tile: Tensor) -> Tensor:
+    """A view of one image's tile as several. Threads split the first dimension, so each then keeps its own pixels."""
+    if len(tile) != 1 or tile.shape[3] % (2 * _FOLDS):
+        return tile
+    return tile[0].unflatten(2, (_FOLDS, -1)).permute(2, 0, 1, 3)
+
+
 def map_tiles(function: Callable[[slice, Tensor], Tensor], images: Tensor, size: int | None = None) -> Tensor:
-    """Apply a pointwise ``function(batch slice, tile)`` to ``(B, C, H, W)``. It may change the channels and dtype."""
-    if torch.compiler.is_compiling():
-        return function(slice(None), images)
-    results = ((rows, function(rows, tile)) for rows, tile in tiles(images, size))
+    """Apply a pointwise ``function(batch slice, tile)`` to ``(B, C, H, W)``. It may change the channels and dtype.
+
+    Where the slice is one image, the tile's first dimension may run over parts of that image.
+    """
+    if torch.compiler.is_compiling() or images[:, 0].numel() <= (size or tile_size(images)):
+        return function(slice(None), images).contiguous()
+    results = ((rows, function(rows, _fold(tile))) for rows, tile in tiles(images, size))
     rows, first = next(results)
-    shape = (len(images), first.shape[1], *images.shape[2:])
-    if (len(first), first.shape[-1]) == (len(images), images.shape[2] * images.shape[3]):
-        return first.reshape(shape).contiguous()
-    results_again = chain([(rows, first)], results)
+    results_again, shape = chain([(rows, first)], results), (len(images), first.shape[1], *images.shape[2:])
     if first.requires_grad:
         # Writing into slices would make the backward pass copy the whole gradient once for each tile.
-        groups = ([tile for _, tile in group] for _, group in groupby(results_again, lambda result: result[0]))
-        return torch.cat([torch.cat(group, -1) if len(group) > 1 else group[0] for group in groups]).view(shape)
+        groups = [
+            torch.cat([_unfold(tile, rows) for _, tile in group], -1)
+            for rows, group in groupby(results_again, lambda result: result[0])
+        ]
+        return torch.cat(groups).view(shape)
     output = first.new_empty(shape)
     for (_, result), (_, target) in zip(results_again, tiles(output, size), strict=True):
-        target.copy_(result)
+        _fold(target).copy_(result)
     return output
+
+
+def _unfold(tile: Tensor, rows: slice) -> Tensor:
+    return tile if len(tile) == rows.stop - rows.start else tile.permute(1, 2, 0, 3).flatten(2)[None]

@@ -9,12 +9,13 @@ from torch.nn import functional as F
 from cvdtorch.checks import check_integer
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lightness_to_luminance, rgb_to_lab
-from cvdtorch.color.ops import clip_unit
+from cvdtorch.color.ops import clip_unit, working_dtype
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
 from cvdtorch.core.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied, totals
 from cvdtorch.core.image import as_batch, color_channels, from_float, opacity, to_float, with_alpha
 from cvdtorch.core.lut import lattice
 from cvdtorch.core.pairs import side_by_side
+from cvdtorch.core.tiles import tiles
 from cvdtorch.gray.maps import BinnedLightness, ExactLightness, LightnessMap, check_channels
 from cvdtorch.gray.neighbourhood import neighbourhood_offsets
 from cvdtorch.gray.signed_distance import check_distance, lightness_offsets
@@ -32,8 +33,12 @@ class Color2GrayMethod(AdaptiveMethod):
         self.beta = check_integer("beta (the bin width)", beta, 1, 128)
 
     @torch.no_grad()
-    def _fit_lightness(self, batches: list[Tensor], joint: bool) -> LightnessMap:
-        return self._fit_exact(batches, joint) if self.beta == 1 else self._fit_binned(batches, joint)
+    def _fit_lightness(self, batches: list[Tensor], joint: bool, printed_mean: bool = False) -> LightnessMap:
+        """Eq. 16 as printed adds the pixels' mean L* to differences between bin centres, which shifts even a gray image.
+
+        Unless ``printed_mean`` is set, the centres' mean takes its place, and the image keeps its mean lightness.
+        """
+        return self._fit_exact(batches, joint) if self.beta == 1 else self._fit_binned(batches, joint, printed_mean)
 
     def _fit_exact(self, batches: list[Tensor], joint: bool) -> LightnessMap:
         """Eq. 13."""
@@ -43,7 +48,7 @@ class Color2GrayMethod(AdaptiveMethod):
         shares = F.normalize(counts, p=1, dim=1)
         return ExactLightness(rgb_to_lab(palette), shares, self.alpha, self.theta, self.channels or 1)
 
-    def _fit_binned(self, batches: list[Tensor], joint: bool) -> LightnessMap:
+    def _fit_binned(self, batches: list[Tensor], joint: bool, printed_mean: bool) -> LightnessMap:
         """Eq. 14–16."""
         index, counts = occupied(totals(batches, lambda batch: histogram(batch, self.beta), joint))
         palette = rgb_to_lab(bin_centres(index[:, None, None], self.beta, counts))
@@ -54,7 +59,17 @@ class Color2GrayMethod(AdaptiveMethod):
         offsets = F.interpolate(coarse, bins_per_axis(self.beta), mode="trilinear", align_corners=True).flatten(1)
         exact = lightness_offsets(None, palette, shares, self.alpha, self.theta)
         offsets.scatter_(1, index, torch.where(counts > 0, exact, offsets.gather(1, index)))
+        if printed_mean:
+            mean = totals(batches, _summed_lightness, joint) / counts.sum(1).clamp_min(1e-12)
+            offsets += (mean - (palette[:, 0, 0] * shares).sum(1))[:, None]
         return BinnedLightness(offsets, self.beta, self.channels or 1)
+
+
+def _summed_lightness(batch: Tensor) -> Tensor:
+    sums = torch.zeros(len(batch), dtype=working_dtype(batch), device=batch.device)
+    for rows, tile in tiles(batch):
+        sums[rows] += (rgb_to_lab(to_float(color_channels(tile)))[:, 0] * opacity(tile)).sum((1, 2))
+    return sums
 
 
 class Color2Gray(Color2GrayMethod):

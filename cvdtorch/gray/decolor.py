@@ -6,7 +6,8 @@ from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lightness_to_luminance
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.contrast_fit import Goal, fit_field
+from cvdtorch.core.contrast_cost import Goal
+from cvdtorch.core.contrast_fit import fit_field
 from cvdtorch.core.field import TABLE_SIZE
 from cvdtorch.core.lut import ColorLUT
 from cvdtorch.core.scene import describe_images
@@ -25,7 +26,7 @@ def _enough_for_inks(count: Tensor) -> Tensor:
     return (90 / (count - 1)).clamp(max=20)
 
 
-_GOAL = Goal(_view, _guess, 18.0, _enough_for_inks, exaggeration=1.2, shift_price=0.04)
+_GOAL = Goal(_view, _guess, 18.0, _enough_for_inks, exaggeration=1.2, shift_price=0.04, gradient_caution=0.0)
 
 
 class Decolor(AdaptiveMethod):

@@ -7,8 +7,9 @@ from cvdtorch.checks import check_choice
 from cvdtorch.color.lab import lightness_to_luminance, linear_rgb_to_lab, luminance, luminance_to_lightness
 from cvdtorch.color.ops import apply_matrix
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.eight_bit import encode_levels, look_up
-from cvdtorch.core.histogram import bin_index, distinct_colors
+from cvdtorch.core.eight_bit import look_up
+from cvdtorch.core.histogram import bin_of_linear, distinct_colors
+from cvdtorch.core.image import full_precision
 from cvdtorch.gray.signed_distance import lightness_offsets
 
 
@@ -61,7 +62,7 @@ class BinnedLightness(LightnessMap):
         self.beta = beta
 
     def lightness(self, linear: Tensor) -> Tensor:
-        offsets = look_up(self.offsets.to(linear)[:, None], bin_index(encode_levels(linear), self.beta))
+        offsets = look_up(self.offsets.to(linear)[:, None], bin_of_linear(linear, self.beta))
         return luminance_to_lightness(luminance(linear)) + offsets
 
 
@@ -81,6 +82,9 @@ class ExactLightness(LightnessMap):
 
     def lightness(self, linear: Tensor) -> Tensor:
         lab = linear_rgb_to_lab(linear)
+        if not lab.numel():
+            return lab[:, :1]
         colors, _, position = distinct_colors(lab.detach().flatten(2), torch.ones_like(lab[:, 0]).flatten(1))
-        offsets = lightness_offsets(colors, self.palette.to(lab), self.shares.to(lab), self.alpha, self.theta)
+        with full_precision(lab):
+            offsets = lightness_offsets(colors, self.palette.to(lab), self.shares.to(lab), self.alpha, self.theta)
         return lab[:, :1] + offsets.gather(1, position).view_as(lab[:, :1])

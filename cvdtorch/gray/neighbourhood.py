@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cvdtorch.gray.signed_distance import signed_distance
+from cvdtorch.gray.signed_distance import excess_distance
 
 
 @torch.no_grad()
@@ -47,7 +47,7 @@ def _pull(lab: Tensor, weights: Tensor, reach_y: int, reach_x: int, alpha: float
         for dx in range(-reach_x if dy else 1, reach_x + 1):
             here = (..., slice(0, height - dy), slice(max(0, -dx), width - max(0, dx)))
             there = (..., slice(dy, height), slice(max(0, dx), width - max(0, -dx)))
-            excess = signed_distance(lab[here], lab[there], alpha, theta) - (lab[here][:, 0] - lab[there][:, 0])
+            excess = excess_distance(lab[here], lab[there], alpha, theta)
             excess = excess[:, None] * weights[here] * weights[there]
             pull[here] += excess
             pull[there] -= excess

@@ -12,7 +12,7 @@ from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.pairs import pair_positions, pixels_at, side_by_side
 from cvdtorch.gray.maps import ProjectedLightness, check_channels
-from cvdtorch.gray.signed_distance import check_distance, signed_distance
+from cvdtorch.gray.signed_distance import check_distance, excess_distance
 
 # A larger image is sampled; the pixels of a smaller one get several partners each.
 _MOST_PAIRS, _FEWEST_PAIRS = 1 << 17, 1 << 10
@@ -53,8 +53,8 @@ class ProjectionGray(AdaptiveMethod):
         """Eq. 4 as rows ``(B, 4, pairs)``: Δa*, Δb*, what δ asks beyond ΔL*, and the pair's weight."""
         colors, weights = pixels_at(batch, positions)
         first, second = rgb_to_lab(colors).chunk(2, 2)
-        d_l, d_a, d_b = (first - second).unbind(1)
-        wanted = signed_distance(first, second, self.alpha, self.theta) - d_l
+        _, d_a, d_b = (first - second).unbind(1)
+        wanted = excess_distance(first, second, self.alpha, self.theta)
         return torch.cat([d_a, d_b, wanted, weights[:, :1] * weights[:, 1:]], 1)
 
 

@@ -121,7 +121,7 @@ def _spread(lines: Lines, weights: Tensor) -> Tensor:
 
 @torch.no_grad()
 def _all_lines(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
-    weights = lines.count * (lines.length > _ELONGATED * lines.width)
+    weights = lines.pixels * (lines.length > _ELONGATED * lines.width)
     shares = F.normalize(weights, p=1)
     miss = _across(lines.direction, lines.point - _intersect(lines, weights, prior)[..., None])
     agreement = (shares / (1 + (miss / _TOLERANCE) ** 2)).sum(1)
@@ -131,10 +131,10 @@ def _all_lines(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
 @torch.no_grad()
 def _consensus(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
     """The weights of the lines that meet at the best-supported crossing, and the confidence in it."""
-    strength = (lines.length / lines.width.clamp_min(1e-4) / _ELONGATED - 1).clamp(0, 1) * lines.count.sqrt()
+    strength = (lines.length / lines.width.clamp_min(1e-4) / _ELONGATED - 1).clamp(0, 1) * lines.pixels.sqrt()
     strength = strength * (lines.brightening > 0.5)
     # How far a line may miss: its direction is uncertain, and that tells more the further it is extended.
-    wobble = lines.width / lines.length.clamp_min(1e-6) * lines.count.clamp_min(1).rsqrt()
+    wobble = lines.width / lines.length.clamp_min(1e-6) * lines.pixels.clamp_min(1).rsqrt()
 
     def support(points: Tensor) -> Tensor:
         """``(B, m, n)`` for points ``(B, 2, m)``."""

@@ -24,7 +24,7 @@ class Lines(NamedTuple):
 
     point: Tensor  #: ``(B, 2, n)``
     direction: Tensor  #: ``(B, 2, n)``, of unit length, toward the brighter end
-    count: Tensor  #: ``(B, n)``: pixels; 0 where there is no line
+    pixels: Tensor  #: ``(B, n)``: 0 where there is no line
     length: Tensor  #: ``(B, n)``: the deviation along the line
     width: Tensor  #: ``(B, n)``: the deviation across it
     brightening: Tensor  #: ``(B, n)``: the correlation of brightness with the place along it

@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.checks import check_number
-from cvdtorch.color.ops import length
+from cvdtorch.color.ops import constant, length
 from cvdtorch.illuminant.estimator import Estimator, Preview, unit
 
 
@@ -28,10 +28,13 @@ def shades_of_gray(image: Preview, p: float) -> Tensor:
 
 
 def gray_edge(image: Preview, p: float, sigma: float) -> Tensor:
-    from kornia.filters import gaussian_blur2d, spatial_gradient  # kornia takes a second to import
+    from kornia.filters import filter2d_separable, spatial_gradient  # kornia takes a second to import
 
-    radius = math.ceil(2 * sigma)
-    smooth = gaussian_blur2d(image.linear, 2 * radius + 1, (sigma, sigma), "replicate") if radius else image.linear
+    radius, smooth = math.ceil(2 * sigma), image.linear
+    if radius:
+        # kornia's own Gaussian reads sigma back from the device to check it.
+        bell = constant((tuple(math.exp(-0.5 * (x / sigma) ** 2) for x in range(-radius, radius + 1)),), smooth)
+        smooth = filter2d_separable(smooth, bell, bell, "replicate", normalized=True)
     weights = -image.usable
     for size in ((2 * radius + 3, 1), (1, 2 * radius + 3)):
         weights = F.max_pool2d(weights, size, 1, (size[0] // 2, size[1] // 2))

@@ -46,7 +46,7 @@ def save_map(color_map: ColorMap, path: AnyPath) -> None:
         if value is not color_map and not isinstance(value, nn.Module):
             return value
         kind = next((kind for kind, known in _KINDS.items() if type(value) is known), None)
-        if kind is None:
+        if kind is None or not isinstance(value, ColorMap):
             raise TypeError(f"cannot save a {type(value).__name__}: save the result of fit(image), or of bake_lut(map)")
         return {"kind": kind, "arguments": {k: describe(v, f"{name}.{k}") for k, v in value.arguments().items()}}
 

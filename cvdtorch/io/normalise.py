@@ -9,6 +9,7 @@ from cvdtorch.io.picture import Picture, peak, with_depth
 _ORIENTATION, _EXIF_DIRECTORY, _COLOR_SPACE = 0x0112, 0x8769, 0xA001
 # Tags that would describe the input and not the output: its size, primaries, gamma and interoperability class.
 _STALE = (_ORIENTATION, 0x0100, 0x0101, 0x012D, 0x013E, 0x013F, 0x8773, 0xA002, 0xA003, 0xA005, 0xA500)
+_EXACT = 0x0100  # cmsFLAGS_NOOPTIMIZE: Little CMS would otherwise pass 16-bit data through a coarse table
 _CHANNELS = {"gray": 1, "rgb": 3, "cmyk": 4}
 
 
@@ -31,8 +32,9 @@ def to_srgb(frame: np.ndarray, space: str, profile: bytes | None, notes: list[st
 
 def _through_profile(colors: np.ndarray, space: str, profile: bytes) -> np.ndarray:
     data = np.ascontiguousarray(colors[..., 0] if space == "gray" else colors)
+    flags = 0 if data.dtype == np.uint8 else _EXACT
     converted = imagecodecs.cms_transform(
-        data, profile, imagecodecs.cms_profile("srgb"), colorspace=space, outcolorspace="rgb", intent=0
+        data, profile, imagecodecs.cms_profile("srgb"), colorspace=space, outcolorspace="rgb", intent=0, flags=flags
     )
     converted = converted.clip(0, 1) if converted.dtype.kind == "f" else converted
     return converted[..., 1:2] if space == "gray" else converted

@@ -47,7 +47,7 @@ def confusion_map(image: Tensor, deficiency: str, severity: float = 1.0) -> Tens
     others_seen = viewer.seen_lab(lab_to_linear_rgb(others))
 
     def confusion(rows: slice, tile: Tensor) -> Tensor:
-        linear = SRGB_CURVE.decode(to_float(color_channels(tile)))
+        linear = SRGB_CURVE.decode(to_float(color_channels(tile))).flatten(2)[:, :, None]
         lost = shortfall(
             length(linear_rgb_to_lab(linear) - others[rows]), length(viewer.seen_lab(linear) - others_seen[rows])
         )
@@ -55,7 +55,7 @@ def confusion_map(image: Tensor, deficiency: str, severity: float = 1.0) -> Tens
             (lost[:, :_COLORS] * palette.area[rows, :, None]).sum(1),
             (lost[:, _COLORS:] * certain[rows, :, None]).amax(1),
         )
-        return (torch.maximum(usual, worst)[:, None] * opacity(tile))[:, None]
+        return torch.maximum(usual, worst).view(len(tile), 1, *tile.shape[2:]) * opacity(tile)[:, None]
 
     return map_tiles(confusion, batch, tile_size(batch) // 32).view(*image.shape[:-3], 1, *image.shape[-2:])
 

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cvdtorch.core.contrast_fit import CLEARLY_DIFFERENT
+from cvdtorch.core.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.core.image import color_channels, to_float, with_alpha
 from cvdtorch.metrics import confusion_map
 from cvdtorch.plot.sheets import sheet
@@ -26,7 +26,7 @@ def heat_sheet(image: Tensor, deficiencies: tuple[str, ...], severity: float) ->
 
 
 def _heat(lost: Tensor) -> Tensor:
-    level = (lost / CLEARLY_DIFFERENT).sqrt()
+    level = lost / CLEARLY_DIFFERENT
     return torch.cat([2 * level, 1.6 * level - 0.5, 3 * level - 2]).clamp(0, 1)
 
 

@@ -7,8 +7,11 @@ from collections.abc import Callable
 
 import torch
 from torch import Tensor
+from torch.nn import functional as F
 
 Cost = Callable[[Tensor], Tensor]
+# The starts' first three parameters, which are angles. Turns of hue, about L*, matter most.
+_TURNS = ((0.6, 0, 0), (-0.6, 0, 0), (0, 0, 0.25), (0, 0, -0.25), (0, 0.25, 0), (0, -0.25, 0))
 
 
 def best_of(cost: Cost, candidates: Tensor, count: int = 1) -> Tensor:
@@ -24,11 +27,9 @@ def _uniform(generator: torch.Generator, like: Tensor, *shape: int) -> Tensor:
 
 def gradient_descent(cost: Cost, origin: Tensor, starts: int) -> Tensor:
     """Adam from ``origin`` ``(B, 1, n)`` and from rotations about each axis; the best start goes on alone."""
-    turns = origin.new_zeros(starts, origin.shape[2])
-    for index in range(1, starts):
-        lap, (axis, side) = (index - 1) // 6, divmod((index - 1) % 6, 2)
-        turns[index, (0, 2, 1)[axis]] = (-1) ** side * (0.6, 0.25, 0.25)[axis] * (1 + lap)
-    explored = _adam(cost, origin + turns, steps=12, rate=0.08)
+    laps = range(1, 2 + starts // len(_TURNS))
+    turns = [(0.0, 0.0, 0.0), *(tuple(lap * angle for angle in turn) for lap in laps for turn in _TURNS)][:starts]
+    explored = _adam(cost, origin + F.pad(origin.new_tensor(turns), (0, origin.shape[2] - 3)), steps=12, rate=0.08)
     return _adam(cost, best_of(cost, explored), steps=24, rate=0.05)
 
 

@@ -9,7 +9,8 @@ from cvdtorch.checks import check_deficiencies, check_number
 from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.contrast_fit import CLEARLY_DIFFERENT, Goal, fit_field
+from cvdtorch.core.contrast_cost import CLEARLY_DIFFERENT, Goal
+from cvdtorch.core.contrast_fit import fit_field
 from cvdtorch.core.field import TABLE_SIZE, Field
 from cvdtorch.core.lut import ColorLUT, lattice
 from cvdtorch.core.scene import Scene, describe_images
@@ -17,8 +18,8 @@ from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.severity import check_severity_number
 
 # The price of moving the average pixel by 1 CIE76. They differ so that each viewer gets about the same shift.
-_SHIFT_PRICES = {"protan": 0.027, "deutan": 0.022, "tritan": 0.034}
-_EXAGGERATION = 1.5
+_SHIFT_PRICES = {"protan": 0.027, "deutan": 0.022, "tritan": 0.037}
+_EXAGGERATION, _GRADIENT_CAUTION = 1.5, 6.0
 
 
 def _enough_for_inks(count: Tensor) -> Tensor:
@@ -72,5 +73,7 @@ class Recolor(AdaptiveMethod):
             return [a * angle.cos(), 0 * a * angle, a * angle.sin()]
 
         price = sum(_SHIFT_PRICES[name] for name in names) / len(names) / max(1.0, self.strength) ** 2
-        field = fit_field(scene, Goal(view, guess, CLEARLY_DIFFERENT, _enough_for_inks, _EXAGGERATION, price))
+        field = fit_field(
+            scene, Goal(view, guess, CLEARLY_DIFFERENT, _enough_for_inks, _EXAGGERATION, price, _GRADIENT_CAUTION)
+        )
         return field._replace(weights=field.weights * min(1.0, self.strength))

@@ -9,6 +9,7 @@ from torch import Tensor
 from cvdtorch.color import matrix
 from cvdtorch.color.lms import CIE_2006
 from cvdtorch.color.ops import working_dtype
+from cvdtorch.color.rgb import xyz_to_linear_rgb
 from cvdtorch.core.image import PEAKS, check_tensor, full_precision
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles, tile_size
@@ -85,7 +86,8 @@ class SpectrumToLms(_Integrator):
 
 @torch.no_grad()
 def auto_exposure(cube: Tensor, wavelengths: Samples) -> float:
-    """The gain for a cube of raw counts that puts the 99th percentile of its luminance at 0.8 of white."""
-    luminance = SpectrumToXyz(wavelengths, None)(cube)[..., 1, :, :].float().flatten().nan_to_num()
-    bright = float(luminance.kthvalue(math.ceil(0.99 * len(luminance))).values) if len(luminance) else 0.0
-    return 0.8 / bright if bright > 0 else 1.0
+    """The gain for a cube of raw counts that puts the 99th percentile of each pixel's brightest channel at white."""
+    xyz = SpectrumToXyz(wavelengths)(cube).float()
+    peaks = xyz_to_linear_rgb(xyz).amax(-3).flatten().nan_to_num()
+    bright = float(peaks.kthvalue(math.ceil(0.99 * len(peaks))).values) if len(peaks) else 0.0
+    return 1 / bright if bright > 0 else 1.0

@@ -57,7 +57,7 @@ def command(
         gain = 1.0 if exposure is None else exposure
         if exposure is None and cube.raw:
             gain = auto_exposure(cube.values, cube.wavelengths)
-            say(f"{source} holds raw counts: --exposure {gain:.4g} puts the 99th percentile of luminance at 0.8")
+            say(f"{source} holds raw counts: --exposure {gain:.4g} lets the brightest 1% of pixels clip")
         values, images = cube.values.to(where), {}
         for amount in _STRIP if strip else (severity,):
             module = cvdtorch.SpectralSimulate(

@@ -1,7 +1,7 @@
 """GIF. Frames are written one by one, because Pillow's writer merges those that are equal."""
 
 import struct
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import GifImagePlugin, Image
@@ -17,8 +17,9 @@ def decode(file: BinaryIO, max_pixels: int) -> Picture:
     repeats = image.info.get("loop")
     picture = decode_frames(image, max_pixels)
     picture.plays = 1 if repeats is None else repeats + 1 if repeats else 0
-    file.seek(-1, 2)
-    if picture.durations and file.read(1) not in (b";", b"\0"):
+    # Pillow takes the end of the data for the end of the animation. A whole file closes its last block, then ends.
+    file.seek(0)
+    if picture.durations and not file.read().rstrip(b"\0").endswith(b"\0;"):
         picture.notes.append("it has no end mark, so frames may be missing")
     return picture
 
@@ -41,7 +42,7 @@ def encode(picture: Picture) -> bytes:
             drawn = (rgb != previous).any(2)
         previous = rgb
         indexed, clear = _index(rgb, drawn, see_through or not drawn.all(), picture.notes)
-        options = {} if clear is None else {"transparency": clear}
+        options: dict[str, Any] = {} if clear is None else {"transparency": clear}
         parts += GifImagePlugin.getdata(
             indexed,
             duration=round(duration, -1),

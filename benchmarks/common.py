@@ -1,0 +1,51 @@
+"""The peers, called as their own command lines call them, and a table printer."""
+
+import warnings
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+import torch
+from daltonlens import simulate
+from torch import Tensor
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")  # it imports pkg_resources
+    from daltonize import daltonize as _daltonize
+
+_SIMULATORS = {
+    "brettel": simulate.Simulator_Brettel1997,
+    "vienot": simulate.Simulator_Vienot1999,
+    "machado": simulate.Simulator_Machado2009,
+}
+
+
+def to_array(image: Tensor) -> np.ndarray:
+    return image.permute(1, 2, 0).contiguous().cpu().numpy()
+
+
+def to_tensor(array: np.ndarray) -> Tensor:
+    return torch.from_numpy(np.atleast_3d(array).copy()).permute(2, 0, 1).contiguous()
+
+
+def daltonlens(rgb: np.ndarray, model: str) -> np.ndarray:
+    return _SIMULATORS[model]().simulate_cvd(rgb, simulate.Deficiency.DEUTAN, 1.0)
+
+
+def daltonize(rgb: np.ndarray, deficiency: str = "deutan") -> np.ndarray:
+    linear = _daltonize.gamma_correction(rgb.astype(np.float16), 2.4)
+    return np.asarray(_daltonize.array_to_img(_daltonize.daltonize(linear, deficiency[0]), 2.4))
+
+
+def opencv_decolor(rgb: np.ndarray) -> np.ndarray:
+    return cv2.decolor(np.ascontiguousarray(rgb[..., ::-1]))[0]
+
+
+def header(*columns: str) -> None:
+    print()
+    row(columns)
+    row(["---"] * len(columns))
+
+
+def row(cells: Sequence[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,0 +1,155 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+import torch
+from support import level_gap, noise, smooth
+
+import cvdtorch as cvd
+from cvdtorch.io import read_image, write_image
+
+NAMES = ["a.png", "UPPER.PNG", "deep/er/with space.tif", "deep/été 色.webp"]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for seed, name in enumerate(NAMES):
+        write_image(smooth(seed=seed)[0], tmp_path / "in" / name)
+    return tmp_path / "in"
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_folder_is_mirrored(folder, tmp_path, cli):
+    (folder / "notes.txt").write_text("not an image")
+    (folder / "deep" / "loop").symlink_to(folder)
+    code, out, errors = cli("recolor", folder, "-o", tmp_path / "out", "-d", "protan")
+    assert (code, errors) == (0, [])
+    assert "4 written" in out
+    assert "1 ignored" in out
+    assert sorted(contents(tmp_path / "out")) == sorted(NAMES)
+    for name in NAMES:
+        assert level_gap(read_image(tmp_path / "out" / name), cvd.Recolor("protan")(read_image(folder / name))) <= 2
+
+
+def test_a_bad_file_is_reported_and_skipped(folder, tmp_path, cli):
+    (folder / "b.png").write_bytes(b"")
+    (folder / "c.jpg").write_text("text")
+    code, out, errors = cli("simulate", folder, tmp_path / "missing.png", "-o", tmp_path / "out")
+    assert code == 1
+    assert [name in line for name, line in zip(("b.png", "c.jpg", "missing.png"), errors, strict=True)] == [True] * 3
+    assert "3 failed" in out
+    assert sorted(contents(tmp_path / "out")) == sorted(NAMES)
+
+
+def test_a_rerun_resumes_and_overwrite_replaces(folder, cli):
+    output = folder / "results"  # inside the input, and so not to be read as more input
+    cli("simulate", folder, "-o", output)
+    first = contents(output)
+    (output / "a.png").unlink()
+    (output / "UPPER.PNG").write_bytes(b"mine")
+    code, out, _ = cli("simulate", folder, "-o", output)
+    assert (code, "1 written" in out, "3 skipped" in out) == (0, True, True)
+    assert contents(output) == first | {"UPPER.PNG": b"mine"}
+    cli("simulate", folder, "-o", output, "--overwrite")
+    assert contents(output) == first
+
+
+def test_an_input_is_never_overwritten(folder, tmp_path, cli):
+    (tmp_path / "link").symlink_to(folder)
+    before = contents(folder)
+    for source, target in (
+        (folder, folder),
+        (folder / "a.png", folder),
+        (folder / "a.png", tmp_path / "link" / "a.png"),
+    ):
+        code, _, errors = cli("simulate", source, "-o", target, "--overwrite")
+        assert code == 1
+        assert "never overwritten" in errors[0]
+    assert contents(folder) == before
+
+
+def test_two_inputs_for_one_output_stop_the_run_before_it_writes(folder, tmp_path, cli):
+    write_image(smooth()[0], folder / "a.bmp")
+    code, _, (error,) = cli("simulate", folder, "-o", tmp_path / "out", "--format", "png")
+    assert code == 1
+    assert "a.bmp" in error
+    assert "a.png" in error
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("recolor missing.png -o out.png", "missing.png: No such file"),
+        ("recolor in/broken.png -o out.png", "broken.png: not an image"),
+        ("recolor in/a.png -o in/UPPER.PNG", "--overwrite"),
+        ("recolor in/a.png -o out.xyz", "'.xyz'"),
+        ("recolor in -o out.png", "name a folder"),
+        ("recolor in/a.png -o out.png -d red", "'red'"),
+        ("recolor in/a.png -o out.png -m affine -d protan,deutan", "one deficiency"),
+        ("simulate in/a.png -o out.png -s 50", "got 50"),
+        ("simulate in/a.png -o out.png -d tritan -m vienot", "brettel"),
+        ("gray in/a.png -o out.png -m decolour", "did you mean 'decolor'"),
+        ("gray in/a.png -o out.png --device gpu", "'gpu' is not available"),
+        ("gray in/a.png -o out.png --max-megapixels 0.0001", "past the limit"),
+        ("run missing.yaml in -o out", "missing.yaml: No such file"),
+        ("spectral in/a.png -o out.png", "not a spectral cube"),
+        ("lut -o out.cube -m recolor", "name some"),
+        ("compare in/broken.png -o out.png", "not an image"),
+        ("check in/broken.png", "not an image"),
+    ],
+)
+def test_bad_input_gives_one_line_and_no_output(folder, tmp_path, cli, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (folder / "broken.png").write_text("text")
+    before = contents(tmp_path)
+    code, out, (error,) = cli(*arguments.split())
+    assert (code, out) == (1, "")
+    assert message in error
+    assert contents(tmp_path) == before
+
+
+def test_a_killed_run_leaves_only_whole_outputs_and_its_rerun_completes_the_set(tmp_path, cli):
+    for index in range(40):
+        write_image(noise(3, 300, 300, seed=index), tmp_path / "in" / f"{index}.bmp")
+    arguments = ["simulate", tmp_path / "in", "-o", tmp_path / "out", "--format", "png", "--batch-size", "1"]
+    with subprocess.Popen([sys.executable, "-m", "cvdtorch", *arguments]) as process:
+        while process.poll() is None and not any((tmp_path / "out").glob("*.png")):
+            time.sleep(0.002)
+        process.send_signal(signal.SIGKILL)
+    written = list((tmp_path / "out").glob("*.png"))
+    assert 0 < len(written) < 40
+    assert all(read_image(path).shape == (3, 300, 300) for path in written)
+    assert cli(*arguments)[0] == 0
+    assert sorted(os.listdir(tmp_path / "out")) == sorted(f"{index}.png" for index in range(40))
+
+
+def test_two_torchrun_ranks_write_what_one_process_writes_despite_a_bad_file(folder, tmp_path, cli):
+    (folder / "0.png").write_bytes(b"")
+    threads = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        cli("recolor", folder, "-o", tmp_path / "one")
+    finally:
+        torch.set_num_threads(threads)
+    launch = [
+        sys.executable,
+        "-m",
+        "torch.distributed.run",
+        "--nproc-per-node=2",
+        "--rdzv-backend=c10d",
+        "--rdzv-endpoint=127.0.0.1:0",
+        "--local-addr=127.0.0.1",
+    ]
+    environment = os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"}
+    command = [*launch, "-m", "cvdtorch", "recolor", folder, "-o", tmp_path / "two"]
+    run = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=200)
+    assert run.returncode != 0
+    assert "4 written" in run.stdout
+    assert contents(tmp_path / "two") == contents(tmp_path / "one")
