@@ -23,7 +23,8 @@ CLEARLY_DIFFERENT = 30.0  # CIE76: two colours gain nothing by lying further apa
 SOFTNESS = 0.5  # CIE76, for pixels
 INK_SOFTNESS = 0.6  # as a share of the distance that inks want, so that the closest pair is pushed hardest
 MARGIN = 0.35  # a pair that has lost distance aims this much higher, as the softness leaves it a little short
-INK_WEIGHT, INK_AREA = 0.02, 0.07  # what a pair of inks, and one ink, count for as shares of the image
+INK_WEIGHT = 0.013  # what a pair of inks counts for, as a share of the pixel pairs
+INK_PRICE = 0.0012  # of moving an ink by 1
 SHIFT_SOFTNESS = 1.4
 LARGE_SHIFT = 0.005  # the share of the shift's square that is added to it, so that no colour moves very far
 BLUR = 0.4  # added to squared distances, so that equal colours push each other gently
@@ -78,7 +79,7 @@ class ContrastCost:
         self.softness = torch.where(between_inks, INK_SOFTNESS * ink_distance, SOFTNESS)
         self.pairs = (scene.pairs + INK_WEIGHT * inks)[:, None, None]
         area = scene.area * (1 + goal.gradient_caution * scene.smooth[:, None])
-        self.price = goal.shift_price * (area + INK_AREA * scene.ink)[:, None, None]
+        self.price = (goal.shift_price * area + INK_PRICE * scene.ink)[:, None, None]
 
         # Inks are the same in every draw. Those that the viewer confuses go further apart than they were, and without
         # limit: thin lines need more than patches do.

@@ -11,10 +11,10 @@ from cvdtorch.core.field import Field, bell_widths, kernel
 from cvdtorch.core.pairs import spread
 from cvdtorch.core.scene import Scene, thinned
 
-STARTS, EXPLORING_STEPS, FINAL_STEPS = 6, 14, 60
+STARTS, EXPLORING_STEPS, FINAL_STEPS = 7, 13, 60
 # Longer steps gain nothing, and let rounding errors grow until they decide the result.
 STEP, MOMENTUM = 6.0, 0.87
-DAMPING, RIDGE, INK_STIFFNESS = 0.018, 1e-3, 0.05
+DAMPING, RIDGE, INK_STIFFNESS = 0.018, 1e-3, 0.033
 GUESS_SLOPE, GUESS_LIMIT, INK_SCATTER = 0.4, 12.0, 17.0
 NEGLIGIBLE = 0.003  # a gain below this leaves the image as it is
 _CPU_GROUP = 8  # images whose pairs fit in a CPU's cache
@@ -37,7 +37,8 @@ def _fit(scene: Scene, goal: Goal) -> Tensor:
     )
     bases = [draw.basis for draw in cost.draws[:2]]
     curvature = sum(basis * stiffness @ basis.mT for basis in bases) / len(bases) + DAMPING * overlap
-    compliance = torch.linalg.inv_ex(curvature + torch.full_like(scene.ink, RIDGE).diag_embed()).inverse
+    factor = _inverse_factor(curvature + torch.full_like(scene.ink, RIDGE).diag_embed())
+    compliance = factor.mT @ factor
 
     weights = times(times(_guesses(scene, goal) * stiffness[:, None], overlap), compliance)
     weights = _descend(rough, weights, compliance, EXPLORING_STEPS, slow_down=False)
@@ -46,7 +47,23 @@ def _fit(scene: Scene, goal: Goal) -> Tensor:
         cost, weights.take_along_dim(best[:, None, None, None], 1), compliance, FINAL_STEPS, slow_down=True
     )
     before, after = cost.value(F.pad(weights, (0, 0, 0, 0, 1, 0)), cost.draws[0]).unbind(1)
-    return weights[:, 0] * (before - after > NEGLIGIBLE)[:, None, None]
+    return torch.where((before - after > NEGLIGIBLE)[:, None, None], weights[:, 0], 0.0)
+
+
+def _inverse_factor(matrix: Tensor) -> Tensor:
+    """The inverse of the Cholesky factor of positive definite ``(B, K, K)``, by blocks.
+
+    MKL threads the factorisation of a large matrix. Its rounding then depends on the number of threads, and its
+    batched inverse fails outright once ``torch.set_num_threads`` has been called.
+    """
+    if matrix.shape[1] <= 24:
+        identity = torch.ones_like(matrix[:, 0]).diag_embed()
+        return torch.linalg.solve_triangular(torch.linalg.cholesky_ex(matrix).L, identity, upper=False)
+    half = matrix.shape[1] // 2
+    top = _inverse_factor(matrix[:, :half, :half])
+    link = matrix[:, half:, :half] @ top.mT
+    bottom = _inverse_factor(matrix[:, half:, half:] - link @ link.mT)
+    return torch.cat([F.pad(top, (0, bottom.shape[2])), torch.cat([-bottom @ link @ top, bottom], 2)], 1)
 
 
 def _guesses(scene: Scene, goal: Goal) -> Tensor:

@@ -26,7 +26,7 @@ def _enough_for_inks(count: Tensor) -> Tensor:
     return (90 / (count - 1)).clamp(max=20)
 
 
-_GOAL = Goal(_view, _guess, 18.0, _enough_for_inks, exaggeration=1.2, shift_price=0.04, gradient_caution=0.0)
+_GOAL = Goal(_view, _guess, 22.0, _enough_for_inks, exaggeration=1.2, shift_price=0.072, gradient_caution=0.0)
 
 
 class Decolor(AdaptiveMethod):

@@ -26,16 +26,16 @@ def dot_plate(text: str = "74", deficiency: str = "deutan", *, size: int = 400, 
     ImageDraw.Draw(mask).text((side / 2, side / 2), text, 1, font, "mm", stroke_width=side // 60)
 
     # Linear RGB: a muted base, and the longest step along the confusion line that stays positive.
-    base = np.array((0.36, 0.33, 0.36) if deficiency == "tritan" else (0.36, 0.27, 0.10))
+    base = np.array((0.36, 0.33, 0.36) if deficiency == "tritan" else (0.36, 0.29, 0.19))
     step = 0.65 * axis / np.abs(axis / base).max() * np.sign(axis[0])
     plate = Image.new("RGB", (side, side), "white")
     pen, dots = ImageDraw.Draw(plate), np.empty((0, 3))
-    for radius in np.geomspace(0.019, 0.006, 9000) * side:
+    for radius in np.geomspace(0.016, 0.005, 24000) * side:
         x, y = generator.uniform(0, side, 2)
         inside = np.hypot(x - side / 2, y - side / 2) < 0.48 * side - radius
-        if inside and (np.hypot(dots[:, 0] - x, dots[:, 1] - y) > dots[:, 2] + radius + side / 400).all():
+        if inside and (np.hypot(dots[:, 0] - x, dots[:, 1] - y) > dots[:, 2] + radius + side / 600).all():
             dots = np.vstack([dots, (x, y, radius)])
-            linear = (base - step if mask.getpixel((int(x), int(y))) else base + step) * generator.uniform(0.8, 1.3)
+            linear = (base - step if mask.getpixel((int(x), int(y))) else base + step) * generator.uniform(0.85, 1.25)
             levels = from_float(SRGB_CURVE.encode(torch.from_numpy(linear)), torch.uint8)
             pen.circle((x, y), radius, tuple(levels.tolist()))
     return to_tensor(np.asarray(plate.reduce(_OVERSAMPLE)))

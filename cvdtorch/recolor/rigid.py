@@ -62,7 +62,8 @@ class RigidTransform(ColorMap):
         self.space = check_choice("space", space, SPACES)
         self.linear_light = space == "srgb"
         for name, value in zip(RigidTransform.per_image, (rotation, translation, scale, centre), strict=True):
-            tensor, size = torch.as_tensor(value), 1 if name == "scale" else 3
+            tensor = value if isinstance(value, Tensor) else torch.tensor(value)
+            size = 1 if name == "scale" else 3
             if size == 3 and (tensor.ndim not in (1, 2) or tensor.shape[-1] != 3):
                 raise ValueError(f"{name} is three numbers, or three for each image, got shape {tuple(tensor.shape)}")
             if isinstance(value, nn.Parameter) and value.shape[1:] != (size,):

@@ -145,7 +145,7 @@ def _weight_values(weights: str | Tensor, deficiency: str | None) -> Tensor:
         if deficiency not in known:
             raise ValueError(f"the thesis has no {deficiency!r} weights: use weights='refitted'")
         return torch.tensor(known[deficiency])
-    values = torch.as_tensor(weights).detach()
+    values = weights.detach() if isinstance(weights, Tensor) else torch.tensor(weights)
     if values.shape != (8,):
         raise ValueError(f"weights are eight values {WEIGHT_NAMES}, got shape {tuple(values.shape)}")
     return values.to(working_dtype(values), copy=True)

@@ -165,7 +165,9 @@ def test_table_1(source, target, match, coefficient):
     module = cvd.CorrespondingColor(source, target)
     assert module.match_kelvin == pytest.approx(match, abs=0.5)
     assert module.coefficient == pytest.approx(coefficient, abs=0.006)
-    assert cvd.CorrespondingColor(source, target + (5 if target < 5000 else -5)).match_kelvin == pytest.approx(match, abs=5)
+    assert cvd.CorrespondingColor(source, target + (5 if target < 5000 else -5)).match_kelvin == pytest.approx(
+        match, abs=5
+    )
     assert level_gap(module(smooth()), cvd.CorrespondingColor(source, match, coefficient=1)(smooth())) <= 1
 
 

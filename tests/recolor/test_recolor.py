@@ -56,6 +56,16 @@ def test_grays_stay_put_among_colours(deficiency):
     assert level_gap(Recolor(deficiency).fit(smooth())(grays() / 255), grays()) < 0.01
 
 
+def test_a_batch_is_fitted_alike_on_any_number_of_threads():
+    threads, results = torch.get_num_threads(), []
+    for count in (1, 2):
+        torch.set_num_threads(count)
+        results.append(Recolor("deutan")(smooth(3)))
+    torch.set_num_threads(threads)
+    assert level_gap(*results) <= 1
+    assert level_gap(results[0], smooth(3)) > 10
+
+
 def test_strength_trades_contrast_for_fidelity():
     image = smooth(1, 64, 64, seed=2)[0]
     results = [Recolor("deutan", strength=strength)(image) for strength in (0, 0.5, 1, 2, 4)]

@@ -47,7 +47,9 @@ def test_both_optimisers_reach_the_optimum_which_is_the_default(deficiency, opti
 def test_a_users_anchors_are_fitted():
     anchors = [(1, 1, 1), (1, 1, 0)]
     fit = spectral.fit_stage_weights("protan", anchors, optimizer="autograd")
-    assert spectral.stage_objective(StageNetwork("protan", weights=fit.weights), anchors).item() == pytest.approx(fit.objective, abs=1e-4)
+    assert spectral.stage_objective(StageNetwork("protan", weights=fit.weights), anchors).item() == pytest.approx(
+        fit.objective, abs=1e-4
+    )
     assert fit.objective < 0.9 * spectral.stage_objective(StageNetwork("protan"), anchors)
     with pytest.raises(ValueError, match=r"\[0, 1\].*255"):
         spectral.fit_stage_weights("protan", [(255, 0, 0)])

@@ -1,0 +1,115 @@
+"""Peak memory, and how time and memory grow with the input. Each row runs in a process of its own. Linux only.
+
+python benchmarks/memory.py [modules] [files]
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import imageio_ffmpeg
+import torch
+from common import header, row
+
+import cvdtorch
+from cvdtorch.io import write_image
+
+MODULES = {
+    **{
+        f"`Simulate`, {model}": partial(cvdtorch.Simulate, "deutan", 1, model)
+        for model in ("brettel", "machado", "stage")
+    },
+    **{
+        f"`{m.__name__}`": partial(m, "deutan")
+        for m in (cvdtorch.Recolor, cvdtorch.AffineRecolor, cvdtorch.LightnessEmbedding)
+    },
+    **{
+        f"`{m.__name__}`": m
+        for m in (cvdtorch.Color2GrayPlus, cvdtorch.Color2Gray, cvdtorch.ProjectionGray, cvdtorch.Decolor)
+    },
+    "`WhiteBalance`": cvdtorch.WhiteBalance,
+}
+
+
+def status(field: str) -> float:
+    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
+
+
+def extra_megabytes(module: torch.nn.Module, image: torch.Tensor) -> str:
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = status("VmRSS")
+    module(image)
+    return f"{status('VmHWM') - before:.0f}"
+
+
+def noise(height: int, width: int) -> torch.Tensor:
+    return torch.randint(256, (3, height, width), dtype=torch.uint8)
+
+
+def measure(name: str) -> list[str]:
+    def seconds_per_pixel(image: torch.Tensor) -> float:
+        times = []
+        for _ in range(3):
+            start = time.perf_counter()
+            MODULES[name]()(image)
+            times.append(time.perf_counter() - start)
+        return min(times) / image[0].numel()
+
+    peak = extra_megabytes(MODULES[name](), noise(4000, 5750))
+    small, large = seconds_per_pixel(noise(1250, 1600)), seconds_per_pixel(noise(4000, 5000))
+    return [name, peak, f"{10 * large / small:.1f}×"]
+
+
+def measure_cube(_: None) -> list[str]:
+    module = cvdtorch.SpectralSimulate("deutan", wavelengths=torch.linspace(380, 1000, 128))
+    return [
+        "`SpectralSimulate`, on a 1024×1024×128 float32 cube",
+        extra_megabytes(module, torch.rand(128, 1024, 1024)),
+        "",
+    ]
+
+
+def command_megabytes(*arguments: object) -> str:
+    process = subprocess.Popen([sys.executable, "-m", "cvdtorch", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, code, usage = os.wait4(process.pid, 0)
+    return f"{usage.ru_maxrss * 1024 / 1e6:.0f}" if code == 0 else "failed"
+
+
+def measure_files(folder: Path) -> None:
+    header("command", "peak MB", "peak MB, ten times the input")
+    peaks = []
+    for count in (100, 1000):
+        for index in range(count):
+            write_image(noise(256, 256), folder / f"in{count}" / f"{index}.bmp")
+        peaks.append(command_megabytes("recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
+    row(["`recolor`, 100 files of 256×256", *peaks])
+    peaks = []
+    for seconds in (4, 40):
+        source = ["-f", "lavfi", "-i", f"testsrc2=s=960x540:r=25:d={seconds}", "-f", "lavfi", "-i", f"sine=d={seconds}"]
+        subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *source, folder / f"{seconds}.mp4"], check=True)
+        peaks.append(command_megabytes("recolor", folder / f"{seconds}.mp4", "-o", folder / f"out{seconds}.mp4"))
+    row(["`recolor`, 4 s of 960×540 video", *peaks])
+
+
+def main() -> None:
+    parts = sys.argv[1:] or ["modules", "files"]
+    if "modules" in parts:
+        header("module", "MB beyond a 23 MP input", "time at 20 MP over time at 2 MP")
+        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+            for cells in pool.map(measure, MODULES):
+                row(cells)
+            row(pool.submit(measure_cube, None).result())
+    if "files" in parts:
+        with tempfile.TemporaryDirectory() as folder:
+            measure_files(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
