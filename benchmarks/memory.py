@@ -62,6 +62,7 @@ def measure(name: str) -> list[str]:
             times.append(time.perf_counter() - start)
         return min(times) / image[0].numel()
 
+    MODULES[name]()(noise(8, 8))  # so that imports do not count
     peak = extra_megabytes(MODULES[name](), noise(4000, 5750))
     small, large = seconds_per_pixel(noise(1250, 1600)), seconds_per_pixel(noise(4000, 5000))
     return [name, peak, f"{10 * large / small:.1f}×"]

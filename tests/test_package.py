@@ -77,6 +77,6 @@ def test_a_pages_examples_run_and_its_links_resolve(page, tmp_path, monkeypatch)
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws(path, tmp_path):
-    assert path.stat().st_size < 30_000, "notebooks are kept without their outputs"
+    assert path.stat().st_size < 300_000, "store the outputs with notebooks/refresh.py"
     notebook = NotebookClient(nbformat.read(path, 4), timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))

@@ -34,7 +34,7 @@ class Color2GrayMethod(AdaptiveMethod):
 
     @torch.no_grad()
     def _fit_lightness(self, batches: list[Tensor], joint: bool, printed_mean: bool = False) -> LightnessMap:
-        """Eq. 16 as printed adds the pixels' mean L* to differences between bin centres, which shifts even a gray image.
+        """Eq. 16 as printed adds the pixels' mean L* to differences between bin centres, and so shifts even grays.
 
         Unless ``printed_mean`` is set, the centres' mean takes its place, and the image keeps its mean lightness.
         """

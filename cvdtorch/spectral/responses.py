@@ -45,8 +45,9 @@ class _Integrator(Module):
     def integrate(self, tile: Tensor) -> Tensor:
         """Stored ``(B, bands, H, W)`` to working floats ``(B, 3, H, W)``."""
         spectra = tile.to(working_dtype(tile)).flatten(2)
+        weights = (self.matrix.to(spectra) / PEAKS.get(tile.dtype, 1)).expand(spectra.shape[0], -1, -1)
         with full_precision(tile):
-            return (self.matrix.to(spectra) / PEAKS.get(tile.dtype, 1) @ spectra).unflatten(2, tile.shape[2:])
+            return weights.bmm(spectra).unflatten(2, tile.shape[2:])  # matmul would copy the tile
 
     def forward(self, cube: Tensor) -> Tensor:
         result = map_tiles(lambda _, tile: self.integrate(tile), self.as_batch(cube), self.tile_size(cube))

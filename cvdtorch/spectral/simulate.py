@@ -2,13 +2,13 @@
 
 import torch
 from torch import Tensor
-from torch.utils.checkpoint import checkpoint
 
 from cvdtorch.checks import check_number
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit, working_dtype
 from cvdtorch.core.image import from_float
 from cvdtorch.core.module import Module
+from cvdtorch.core.recompute import recomputed
 from cvdtorch.core.tiles import map_tiles
 from cvdtorch.simulate.stage import StageNetwork, align, render, respond
 from cvdtorch.spectral.responses import SpectrumToLms
@@ -59,11 +59,9 @@ class SpectralSimulate(Module):
             return from_float(clip_unit(SRGB_CURVE.encode(render(respond(weights, cones)))), cube.dtype)
 
         def show_tile(rows: slice, tile: Tensor) -> Tensor:
-            cones = self.cones.integrate(tile)
-            if tile.numel() == batch.numel() or not torch.is_grad_enabled():
-                return show(cones, weights[rows])
-            # The weights need gradients, so autograd would keep some thirty floats for each pixel. Recompute them.
-            return checkpoint(show, cones, weights[rows], use_reentrant=False, preserve_rng_state=False)
+            inputs = self.cones.integrate(tile), weights[rows]
+            # The weights always want gradients, so autograd would keep some sixty floats for each pixel of a big cube.
+            return show(*inputs) if rows == slice(None) else recomputed(show, *inputs)
 
         image = map_tiles(show_tile, batch, self.cones.tile_size(cube))
         return image.reshape(*cube.shape[:-3], *image.shape[1:])
