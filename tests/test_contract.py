@@ -171,6 +171,17 @@ def test_new_tensors_take_the_inputs_device(name):
         assert all(module(image).device.type == "cpu" for image in images)
 
 
+@having()
+def test_the_default_dtype_does_not_matter(name):
+    module, image = make(name), smooth() / 255
+    expected = module(image)
+    torch.set_default_dtype(torch.float64)
+    try:
+        assert torch.equal(module(image), expected)
+    finally:
+        torch.set_default_dtype(torch.float32)
+
+
 @having("static")
 def test_runs_on_the_meta_device(name):
     module = make(name).to("meta")

@@ -60,7 +60,10 @@ class AdaptiveMethod(Module):
     @eager
     def forward(self, image: Tensor) -> Tensor:
         results = [self.fit(group)(group) for group in as_batch(image).split(_GROUP)]
-        result = results[0] if len(results) == 1 else torch.cat(results)
+        return self._shaped_like(image, results[0] if len(results) == 1 else torch.cat(results))
+
+    def _shaped_like(self, image: Tensor, result: Tensor) -> Tensor:
+        """A batch of results with the leading dimensions of ``image``. A fit to a gray image leaves it gray."""
         if self.channels is None and image.shape[-3] == 1:
             result = result[:, :1]
         return result.reshape(*image.shape[:-3], *result.shape[1:])

@@ -85,7 +85,8 @@ class ContrastCost:
         # limit: thin lines need more than patches do.
         normal, lost = self._normal_and_lost(scene.draws[:, 0])
         for_inks = torch.where(between_inks, (normal + 3 * lost).clamp_(max=ink_distance), 0.0)
-        for_pixels, ceiling = (~between_inks).to(inks.dtype), torch.where(between_inks, math.inf, 1.0)
+        for_pixels = (~between_inks).to(inks.dtype)
+        ceiling = for_pixels.masked_fill(between_inks, math.inf)
         self.draws = []
         for lab in scene.draws.unbind(1):
             normal, lost = self._normal_and_lost(lab)

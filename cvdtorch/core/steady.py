@@ -62,8 +62,7 @@ class Steady(Module):
         batch = as_batch(frames)
         if not batch.numel():
             return self.method(frames)
-        result = torch.stack([self._map_for(frame)(frame) for frame in batch])
-        return result.reshape(*frames.shape[:-3], *result.shape[1:])
+        return self.method._shaped_like(frames, torch.stack([self._map_for(frame)(frame) for frame in batch]))
 
     @torch.no_grad()
     def _map_for(self, frame: Tensor) -> ColorMap:

@@ -121,5 +121,4 @@ class Color2Gray(Color2GrayMethod):
             weights = opacity(batch)[:, None].contiguous()
             lightness = lightness + neighbourhood_offsets(lab, weights, self.radius, self.alpha, self.theta)
         gray = from_float(clip_unit(SRGB_CURVE.encode(lightness_to_luminance(lightness))), batch.dtype)
-        result = with_alpha(gray.repeat(1, self.channels or 1, 1, 1), batch)
-        return result.reshape(*image.shape[:-3], *result.shape[1:])
+        return self._shaped_like(image, with_alpha(gray.repeat(1, self.channels or 1, 1, 1), batch))

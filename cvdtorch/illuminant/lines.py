@@ -83,7 +83,8 @@ def fit_lines(image: Preview, denoise: bool) -> tuple[Lines, Tensor]:
         count = count * (difference > 1e-8)
     angle = torch.atan2(torch.where(count > 0, 2 * xy, 0.0), torch.where(count > 0, xx - yy, 1.0)) / 2
     slope = (angle.cos() * xl + angle.sin() * yl).detach()
-    direction = torch.stack([angle.cos(), angle.sin()], 1) * torch.where(slope < 0, -1.0, 1.0)[:, None]
+    direction = torch.stack([angle.cos(), angle.sin()], 1)
+    direction = torch.where(slope[:, None] < 0, -direction, direction)
     brightening = slope.abs() / (length * ll.detach().abs().sqrt()).clamp_min(1e-12)
     return Lines(means[:, :2, :-1], direction, count, length, width, brightening), regions
 
