@@ -38,7 +38,9 @@ def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
     """
     m0, m1, m2 = (matrix if isinstance(matrix, Tensor) else constant(matrix, colors))[..., None, None].unbind(-3)
     x0, x1, x2 = colors.chunk(3, -3)
-    return torch.addcmul(torch.addcmul(m0 * x0, m1, x1), m2, x2)
+    if torch.compiler.is_compiling() or torch._C._are_functorch_transforms_active():  # vmap has no rule for addcmul_
+        return m0 * x0 + m1 * x1 + m2 * x2
+    return (m0 * x0).addcmul_(m1, x1).addcmul_(m2, x2)  # in place, it is a quarter faster
 
 
 def clip_unit(values: Tensor) -> Tensor:
