@@ -47,8 +47,7 @@ def _in_pairs(levels: Tensor) -> bool:
 
 def encode_levels(linear: Tensor, then: Callable[[Tensor], Tensor] | None = None) -> Tensor:
     """Linear light to uint8 sRGB, clipped. A function of the level, ``then``, comes at no cost for each pixel."""
-    linear = linear.detach().half()  # frees the caller's temporary, whose memory is still in the cache
-    return _each(then(_ENCODE) if then else _ENCODE, linear.view(torch.uint16))
+    return _each(then(_ENCODE) if then else _ENCODE, linear.detach().half().view(torch.uint16))
 
 
 def pack(levels: Tensor) -> Tensor:
