@@ -4,10 +4,10 @@ python benchmarks/speed.py PHOTO [--device cuda] [--compile] [--only WORD]
 """
 
 import argparse
-import statistics
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import kornia
 import numpy as np
@@ -23,6 +23,14 @@ Work = Callable[[], object]
 FRAMES = 100
 
 
+class Case(NamedTuple):
+    name: str
+    peer: str
+    ours: Work
+    theirs: Work
+    calls: int = 1  #: how many of the peer's calls equal one of ours
+
+
 def seconds(work: Work, device: torch.device) -> float:
     def finish() -> None:
         if device.type != "cpu":
@@ -36,9 +44,9 @@ def seconds(work: Work, device: torch.device) -> float:
 
 
 def race(ours: Work, theirs: Work, device: torch.device, rounds: int) -> tuple[float, float]:
-    """The median times, after one round to warm up."""
+    """The best times, after one round to warm up. A busy machine only adds time, and most to threaded code."""
     times = [(seconds(ours, device), seconds(theirs, device)) for _ in range(rounds + 1)][1:]
-    return statistics.median(a for a, _ in times), statistics.median(b for _, b in times)
+    return min(a for a, _ in times), min(b for _, b in times)
 
 
 def stream(make: Callable[[], cvdtorch.ColorMap], frames: list[Tensor]) -> None:
@@ -47,12 +55,16 @@ def stream(make: Callable[[], cvdtorch.ColorMap], frames: list[Tensor]) -> None:
         color_map(frames[index % len(frames)])
 
 
+def one_by_one(function: Callable[[Tensor], Tensor], batch: Tensor) -> None:
+    for image in batch:
+        function(image)
+
+
 def train_step(function: Callable[[Tensor], Tensor], batch: Tensor) -> None:
     torch.autograd.grad(function(batch).mean(), batch)
 
 
-def cases(photo: np.ndarray, device: torch.device, compiled: bool) -> list[tuple[str, str, Work, Work, int]]:
-    """The work, the peer, a call of each, and how many of the peer's calls equal one of ours."""
+def cases(photo: np.ndarray, device: torch.device, compiled: bool) -> list[Case]:
     image = to_tensor(photo).to(device)
     frames = [image.roll(97 * shift, 2) for shift in range(10)]
     small = torch.stack(
@@ -70,40 +82,23 @@ def cases(photo: np.ndarray, device: torch.device, compiled: bool) -> list[tuple
         return lambda: kind(*arguments)(image)
 
     brettel, kornia_step = partial(daltonlens, photo, "brettel"), partial(train_step, from_kornia, batch)
-    found: list[tuple[str, str, Work, Work, int]] = []
+    found = []
     for model in ("vienot", "machado", "brettel"):
-        found += [
-            (
-                f"`Simulate`, {model}",
-                "DaltonLens",
-                fresh(cvdtorch.Simulate, "deutan", 1.0, model),
-                partial(daltonlens, photo, model),
-                1,
-            )
-        ]
+        ours = fresh(cvdtorch.Simulate, "deutan", 1.0, model)
+        found.append(Case(f"`Simulate`, {model}", "DaltonLens", ours, partial(daltonlens, photo, model)))
     for name, make in (("fixed", partial(cvdtorch.Simulate, "deutan")), ("fitted", partial(recolor.fit, image))):
-        found += [
-            (f"a {name} map over {FRAMES} frames", "DaltonLens Brettel", partial(stream, make, frames), brettel, FRAMES)
-        ]
+        ours = partial(stream, make, frames)
+        found.append(Case(f"a {name} map over {FRAMES} frames", "DaltonLens Brettel", ours, brettel, FRAMES))
     for method in (cvdtorch.Recolor, cvdtorch.LightnessEmbedding, cvdtorch.AffineRecolor):
-        found += [(f"`{method.__name__}`", "daltonize", fresh(method, "deutan"), partial(daltonize, photo), 1)]
+        found.append(Case(f"`{method.__name__}`", "daltonize", fresh(method, "deutan"), partial(daltonize, photo)))
     for gray in (cvdtorch.Color2Gray, cvdtorch.ProjectionGray, cvdtorch.Decolor):
-        found += [(f"`{gray.__name__}`", "OpenCV decolor", fresh(gray), partial(opencv_decolor, photo), 1)]
-    found += [("`Simulate`, forward and backward", "kornia", partial(train_step, simulate, batch), kornia_step, 1)]
+        found.append(Case(f"`{gray.__name__}`", "OpenCV decolor", fresh(gray), partial(opencv_decolor, photo)))
+    found.append(Case("`Simulate`, forward and backward", "kornia", partial(train_step, simulate, batch), kornia_step))
     if compiled:
-        found += [
-            (
-                "the same, compiled",
-                "kornia",
-                partial(train_step, torch.compile(simulate, fullgraph=True), batch),
-                kornia_step,
-                1,
-            )
-        ]
-    return [
-        *found,
-        ("`Recolor`, a batch of 32", "one at a time", partial(recolor, small), lambda: [*map(recolor, small)], 1),
-    ]
+        ours = partial(train_step, torch.compile(simulate, fullgraph=True), batch)
+        found.append(Case("the same, compiled", "kornia", ours, kornia_step))
+    singly = partial(one_by_one, recolor, small)
+    return [*found, Case("`Recolor`, a batch of 32", "one at a time", partial(recolor, small), singly)]
 
 
 def main() -> None:
@@ -112,7 +107,7 @@ def main() -> None:
     parser.add_argument("--device", default="cpu", type=torch.device)
     parser.add_argument("--compile", action="store_true", help="add the torch.compile row; it needs a C++ compiler")
     parser.add_argument("--only", default="", help="run the rows that have this word")
-    parser.add_argument("--rounds", default=5, type=int)
+    parser.add_argument("--rounds", default=9, type=int)
     options = parser.parse_args()
 
     photo = Image.open(options.photo).convert("RGB")
