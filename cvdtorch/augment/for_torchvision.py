@@ -126,9 +126,7 @@ class RandomCVD(_ColorTransform):
             seen = MixedSimulate(params["kind"], params["severity"], self.model)(image)
             if applied.all():
                 return seen
-            rows = (len(applied), -1)
-            return torch.where(applied.to(image.device)[:, None], seen.reshape(rows), image.reshape(rows)).view(
-                seen.shape
-            )
+            chosen, rows = applied.to(image.device)[:, None], (len(applied), -1)
+            return torch.where(chosen, seen.reshape(rows), image.reshape(rows)).view(seen.shape)
 
         return _keeping_type(simulate, inpt) if applied.any() else inpt

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.image import as_input
 from cvdtorch.core.steady import Steady
 from cvdtorch.io.picture import Picture, to_frame, to_tensor
 
@@ -21,9 +22,7 @@ class Pipeline:
     def _run(self, steps: Sequence[nn.Module], image: Tensor) -> Tensor:
         image = image.to(self.device)
         for step in steps:
-            if image.shape[-3] == 2:  # gray and alpha, from the step before
-                image = torch.cat([image[..., :1, :, :]] * 2 + [image], -3)
-            image = step(image)
+            image = step(as_input(image))
         return image.cpu()
 
     def stream(self) -> Callable[[Tensor], Tensor]:

@@ -29,9 +29,8 @@ def recoloring(
         raise ValueError(f"--strength is for --method recolor, got {method!r}: drop one of them")
     if method == "color2gray-plus":
         return cvdtorch.Color2GrayPlus()
-    return (cvdtorch.AffineRecolor if method == "affine" else cvdtorch.LightnessEmbedding)(
-        only(deficiencies, method), severity
-    )
+    kind = cvdtorch.AffineRecolor if method == "affine" else cvdtorch.LightnessEmbedding
+    return kind(only(deficiencies, method), severity)
 
 
 def graying(method: str) -> "cvdtorch.AdaptiveMethod":

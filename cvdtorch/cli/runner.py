@@ -109,8 +109,9 @@ class _Run:
         except Exception as error:  # such as running out of memory, which one image at a time may not
             if len(group) == 1:
                 self._fail(group[0][0], error)
-            for item in group if len(group) > 1 else ():
-                self._compute([item])
+            else:
+                for item in group:
+                    self._compute([item])
             return
         for (job, _), result in zip(group, results, strict=True):
             self.writing.append((job, self.pool.submit(write_picture, result, job.target)))

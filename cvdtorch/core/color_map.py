@@ -59,11 +59,8 @@ class ColorMap(Module):
             start = range(self.count)[index]
             index = slice(start, start + 1)
         part = copy(self)
-        part._buffers, part._parameters, part._modules = (
-            dict(self._buffers),
-            dict(self._parameters),
-            dict(self._modules),
-        )
+        for registry in ("_buffers", "_parameters", "_modules"):
+            setattr(part, registry, dict(getattr(self, registry)))
         for name in self.per_image:
             value = getattr(self, name)
             if isinstance(value, Tensor) and value.ndim and len(value) != 1:

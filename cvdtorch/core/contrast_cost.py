@@ -44,9 +44,8 @@ class Goal:
     enough_for_inks: Callable[[Tensor], Tensor]  #: likewise for two inks, given how many must share the room
     exaggeration: float  #: a pair shown at more than this multiple of its true distance has invented contrast
     shift_price: float  #: of moving the average pixel by 1, against 1 of lost distance
-    gradient_caution: (
-        float  #: how many such prices are added in an image of smooth gradients, where shifts show as bands
-    )
+    #: How many such prices are added in an image of smooth gradients, where shifts show as bands.
+    gradient_caution: float
 
 
 class Draw(NamedTuple):
@@ -120,9 +119,8 @@ class ContrastCost:
         probed = self._see(offsets, draw, weights.shape[2])
         colors = probed[..., 0, :]
         seen = _distances(colors)
-        pull = (
-            seen.clamp(draw.least, draw.most).sub_(seen).div_(self.softness).clamp_(-1, 1).mul_(self.pairs).div_(seen)
-        )
+        slope = seen.clamp(draw.least, draw.most).sub_(seen).div_(self.softness).clamp_(-1, 1)
+        pull = slope.mul_(self.pairs).div_(seen)
         by_color = colors @ pull - colors * pull.sum(3, keepdim=True)
         by_offset = ((probed[..., 1:, :] - probed[..., :1, :]) * by_color[..., None, :]).sum((2, 3))
         steepness = ((offsets * offsets).sum(2, keepdim=True) + SHIFT_SOFTNESS**2).rsqrt_() + 2 * LARGE_SHIFT

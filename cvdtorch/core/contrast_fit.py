@@ -31,10 +31,8 @@ def _fit(scene: Scene, goal: Goal) -> Tensor:
     rough, cost = ContrastCost(thinned(scene), goal), ContrastCost(scene, goal)
 
     # Steps are Newton's for a cost that holds each colour with a spring as stiff as the pairs it is in.
-    stiffness, overlap = (
-        (scene.pairs.sum(2) + INK_STIFFNESS * scene.ink)[:, None],
-        kernel(scene.centres, scene.centres, bell_widths(scene.smooth)),
-    )
+    stiffness = (scene.pairs.sum(2) + INK_STIFFNESS * scene.ink)[:, None]
+    overlap = kernel(scene.centres, scene.centres, bell_widths(scene.smooth))
     bases = [draw.basis for draw in cost.draws[:2]]
     curvature = sum(basis * stiffness @ basis.mT for basis in bases) / len(bases) + DAMPING * overlap
     factor = _inverse_factor(curvature + torch.full_like(scene.ink, RIDGE).diag_embed())
@@ -43,9 +41,8 @@ def _fit(scene: Scene, goal: Goal) -> Tensor:
     weights = times(times(_guesses(scene, goal) * stiffness[:, None], overlap), compliance)
     weights = _descend(rough, weights, compliance, EXPLORING_STEPS, slow_down=False)
     best = torch.stack([rough.value(weights, draw) for draw in rough.draws[:2]]).sum(0).argmin(1)
-    weights = _descend(
-        cost, weights.take_along_dim(best[:, None, None, None], 1), compliance, FINAL_STEPS, slow_down=True
-    )
+    weights = weights.take_along_dim(best[:, None, None, None], 1)
+    weights = _descend(cost, weights, compliance, FINAL_STEPS, slow_down=True)
     before, after = cost.value(F.pad(weights, (0, 0, 0, 0, 1, 0)), cost.draws[0]).unbind(1)
     return torch.where((before - after > NEGLIGIBLE)[:, None, None], weights[:, 0], 0.0)
 

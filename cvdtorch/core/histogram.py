@@ -13,6 +13,11 @@ from cvdtorch.core.image import color_channels, opacity, to_float
 from cvdtorch.core.tiles import tiles
 
 
+def sums_by(values: Tensor, labels: Tensor, count: int) -> Tensor:
+    """Sum ``(..., n)`` into ``(..., count)``, each value at its label."""
+    return values.new_zeros(*values.shape[:-1], count).scatter_add_(-1, labels.expand_as(values), values)
+
+
 def bins_per_axis(width: int) -> int:
     return 255 // width + 1
 
@@ -53,7 +58,7 @@ def histogram(batch: Tensor, width: int) -> Tensor:
         else:
             bins = bin_of_linear(SRGB_CURVE.decode(to_float(colors)), width)
         # Summed tile by tile, because a float32 count stops growing by ones at 2²⁴.
-        counts[rows] += torch.zeros_like(counts[rows]).scatter_add_(1, bins.flatten(1), opacity(tile).flatten(1))
+        counts[rows] += sums_by(opacity(tile).flatten(1), bins.flatten(1), counts.shape[1])
     return counts
 
 
@@ -74,7 +79,7 @@ def distinct_colors(colors: Tensor, weights: Tensor) -> tuple[Tensor, Tensor, Te
     position = torch.empty_like(ranks).scatter_(1, order, ranks)
     count = len(ranks.unique())
     distinct = colors.new_zeros(len(colors), 3, count).scatter_(2, position[:, None].expand_as(colors), colors)
-    return distinct[:, :, None], weights.new_zeros(len(colors), count).scatter_add_(1, position, weights), position
+    return distinct[:, :, None], sums_by(weights, position, count), position
 
 
 def totals(batches: list[Tensor], statistic: Callable[[Tensor], Tensor], joint: bool) -> Tensor:

@@ -84,6 +84,11 @@ def with_alpha(colors: Tensor, images: Tensor) -> Tensor:
     return torch.cat([colors, images[..., 3:, :, :]], -3) if images.shape[-3] == 4 else colors
 
 
+def as_input(result: Tensor) -> Tensor:
+    """A module's result as the next one's input: a gray with alpha has two channels, and becomes RGBA."""
+    return torch.cat([result[..., :1, :, :]] * 2 + [result], -3) if result.shape[-3] == 2 else result
+
+
 def opacity(images: Tensor) -> Tensor:
     """How much say each pixel has in a fit: its alpha, or 1. Shape ``(..., H, W)``."""
     if images.shape[-3] == 4:

@@ -5,7 +5,7 @@ from torch import Tensor
 
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.color.ops import length
-from cvdtorch.core.histogram import bin_index, totals
+from cvdtorch.core.histogram import bin_index, sums_by, totals
 from cvdtorch.core.pairs import pixel_crosses, pixels_at
 
 _SAMPLES = 1 << 17
@@ -51,9 +51,9 @@ def _unblended_sums(batch: Tensor, most: int) -> Tensor:
     between = ((here - before) * (after - here)).sum(1).amax(1)
     weights = weights[:, 0] * (between < (8 / 255) ** 2)
     values = torch.cat([here[:, :, 0] * weights[:, None], weights[:, None]], 1)
-    bins = bin_index((here * 255).round_(), _BIN_WIDTH)[:, 0].expand_as(values)
+    bins = bin_index((here * 255).round_(), _BIN_WIDTH)[:, 0]
     # In a small image one pixel can be a whole symbol.
-    return values.new_zeros(len(batch), 4, _SIDE**3).scatter_add_(2, bins, values) * max(1, 4096 // count)
+    return sums_by(values, bins, _SIDE**3) * max(1, 4096 // count)
 
 
 def _box_sum(counts: Tensor, radius: int) -> Tensor:

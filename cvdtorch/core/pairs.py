@@ -36,10 +36,8 @@ def pair_positions(batch: Tensor, count: int, deviation: float | None) -> Tensor
         y, x = (u * height).long(), (v * width).long()
     else:
         reach, angle = (-2 * u.log()).sqrt() * deviation, 2 * math.pi * v  # Box and Muller
-        y, x = (
-            first // width + (reach * angle.sin()).round().long(),
-            first % width + (reach * angle.cos()).round().long(),
-        )
+        y = first // width + (reach * angle.sin()).round().long()
+        x = first % width + (reach * angle.cos()).round().long()
     return torch.stack([first, _mirror(y, height) * width + _mirror(x, width)])
 
 

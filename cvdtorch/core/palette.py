@@ -7,7 +7,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.lab import rgb_to_lab
-from cvdtorch.core.histogram import bin_index
+from cvdtorch.core.histogram import bin_index, sums_by
 from cvdtorch.core.pairs import near_deviation, pair_positions, pixels_at, side_by_side, spread
 
 _PAIRS = 8192
@@ -44,7 +44,7 @@ def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
     weights, levels = pair_weights.flatten(1), (rgb * 255).round_()
     lab = rgb_to_lab(rgb).flatten(2) * (weights > 0)[:, None]
     bins = bin_index(levels, _BIN_WIDTH).flatten(1)
-    crowding = _sums(weights, bins, (256 // _BIN_WIDTH) ** 3).gather(1, bins).clamp_min(1e-12)
+    crowding = sums_by(weights, bins, (256 // _BIN_WIDTH) ** 3).gather(1, bins).clamp_min(1e-12)
 
     # Seeds are evenly spaced along a curve through the colour cube. A bin draws them in proportion to the square
     # root of its count, so that rare colours are represented too.
@@ -55,11 +55,11 @@ def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
     centres = lab.gather(2, seeds[:, None].expand(-1, 3, -1))
 
     labels = torch.cat([_nearest(part, centres) for part in lab.split(2048 // len(lab), 2)], 1)
-    area = _sums(weights, labels, size)
-    means = _sums(lab * weights[:, None], labels[:, None].expand_as(lab), size) / area[:, None].clamp_min(1e-12)
-    variety = _sums(weights / crowding, labels, size)
+    area = sums_by(weights, labels, size)
+    means = sums_by(lab * weights[:, None], labels[:, None], size) / area[:, None].clamp_min(1e-12)
+    variety = sums_by(weights / crowding, labels, size)
     first, second = labels.chunk(2, 1)
-    near = F.normalize(_sums(pair_weights.prod(1), first * size + second, size * size), p=1).view(-1, size, size)
+    near = F.normalize(sums_by(pair_weights.prod(1), first * size + second, size * size), p=1).view(-1, size, size)
     means = torch.where(area[:, None] > 0, means, centres)
     return Palette(
         means,
@@ -77,10 +77,6 @@ def _members(lab: Tensor, weights: Tensor, labels: Tensor, area: Tensor) -> Tens
     marks = area.cumsum(1)[:, None] - places * area[:, None]
     chosen = torch.searchsorted(weights.gather(1, order).cumsum(1), marks.flatten(1)).clamp_(max=order.shape[1] - 1)
     return lab.gather(2, order.gather(1, chosen)[:, None].expand(-1, 3, -1)).unflatten(2, (_DRAWS, -1)).transpose(1, 2)
-
-
-def _sums(values: Tensor, index: Tensor, size: int) -> Tensor:
-    return values.new_zeros(*values.shape[:-1], size).scatter_add_(-1, index, values)
 
 
 def _z_order(levels: Tensor) -> Tensor:

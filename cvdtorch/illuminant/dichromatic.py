@@ -68,11 +68,7 @@ class DichromaticIlluminant(Estimator):
         robust, statistical = self.method == "robust", unit(shades_of_gray(image, 6) + gray_edge(image, 1, 0))
         # Lines stay lines when the channels are scaled. With the cast roughly removed, one set of tolerances serves
         # every light.
-        cast = (
-            statistical.detach().clamp_min(0.05)[..., None, None]
-            if robust
-            else torch.ones_like(image.linear[..., :1, :1])
-        )
+        cast = (statistical.detach().clamp_min(0.05) if robust else torch.ones_like(statistical))[..., None, None]
         prior = chromaticity(statistical[..., None, None] / cast)[..., 0, 0]
         lines, regions = fit_lines(image._replace(linear=image.linear / cast), denoise=robust)
         weights, confidence = (_consensus if robust else _all_lines)(lines, prior.detach())
@@ -85,9 +81,8 @@ class DichromaticIlluminant(Estimator):
         # The robust estimate fades into the statistical one, so that it does not jump between similar images.
         share = confidence if robust else (confidence > 0).to(confidence.dtype)
         light = unit(torch.lerp(statistical, unit(crossing.clamp_min(0)), share[:, None]))
-        point, ahead = (
-            chromaticity(light_of(xy))[:, :, 0] for xy in (lines.point, lines.point + 0.01 * lines.direction)
-        )
+        point = chromaticity(light_of(lines.point))[:, :, 0]
+        ahead = chromaticity(light_of(lines.point + 0.01 * lines.direction))[:, :, 0]
         return DichromaticReport(
             light,
             chromaticity(light[..., None, None])[..., 0, 0],
@@ -145,10 +140,8 @@ def _consensus(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
         return strength[:, None] * (1 - miss * miss / 4).clamp_min(0) * (ahead > lines.length[:, None])
 
     best = strength.argsort(dim=1, descending=True, stable=True)[:, None, :_CANDIDATES]
-    point, direction = (
-        lines.point.take_along_dim(best, 2)[..., None],
-        lines.direction.take_along_dim(best, 2)[..., None],
-    )
+    point = lines.point.take_along_dim(best, 2)[..., None]
+    direction = lines.direction.take_along_dim(best, 2)[..., None]
     sine = _across(direction, direction.mT)
     travel = _across(point.mT - point, direction.mT) / torch.where(sine.abs() < 0.1, torch.inf, sine)
     crossings = (point + travel[:, None] * direction).flatten(2)

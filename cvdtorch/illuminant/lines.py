@@ -9,8 +9,9 @@ from torch.nn import functional as F
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.rgb import linear_rgb_to_xyz
 from cvdtorch.color.xyy import xyz_to_xyy
+from cvdtorch.core.histogram import sums_by
 from cvdtorch.illuminant.estimator import Preview
-from cvdtorch.illuminant.segmentation import segment, sums_by
+from cvdtorch.illuminant.segmentation import segment
 
 _MOST_LINES = 256
 _FEWEST_PIXELS = 12
@@ -41,29 +42,13 @@ def fit_lines(image: Preview, denoise: bool) -> tuple[Lines, Tensor]:
     With ``denoise`` the regions are coarser and come from a blurred copy, and covariances are taken between
     neighbouring pixels, whose noise is independent and cancels.
     """
-    with torch.no_grad():
-        brightness = image.linear.amax(1) * (image.usable[:, 0] > 0)
-        exposure = brightness.amax((1, 2), keepdim=True).clamp_min(1e-6)
-        valid = brightness > _DARK * exposure
-        guide = F.avg_pool2d(image.linear, 3, 1, 1, count_include_pad=False) if denoise else image.linear
-        regions = segment(
-            linear_rgb_to_lab(guide / exposure[:, None]), valid, _COARSE_THRESHOLD if denoise else _THRESHOLD
-        )
-        # The largest regions get the slots 0 to n − 1, and every other pixel slot n.
-        labels = (regions + 1).flatten(1)
-        sizes = sums_by(valid.flatten(1).to(brightness.dtype), labels, max(labels.shape[1], _MOST_LINES) + 1)
-        largest = sizes.argsort(dim=1, descending=True, stable=True)[:, :_MOST_LINES]
-        count = sizes.gather(1, largest)
-        places = torch.arange(_MOST_LINES, device=labels.device).expand_as(largest)
-        slots = (
-            torch.full_like(sizes, _MOST_LINES, dtype=torch.int64)
-            .scatter_(1, largest, places)
-            .gather(1, labels)[:, None]
-        )
-        count = count * (count >= _FEWEST_PIXELS)
+    regions = _regions(image, denoise)
+    valid = regions >= 0
+    slots, count = _largest(regions, image.linear.dtype)
+    divisor = F.pad(count, (0, 1)).clamp_min(1)[:, None]
 
     def mean(values: Tensor) -> Tensor:
-        return sums_by(values * valid.flatten(1)[:, None], slots, _MOST_LINES + 1) / _padded(count)
+        return sums_by(values * valid.flatten(1)[:, None], slots, _MOST_LINES + 1) / divisor
 
     lit = torch.where(valid[:, None], image.linear, 1.0)
     values = torch.cat([chromaticity(lit), lit.detach().amin(1, keepdim=True)], 1).flatten(2)
@@ -89,6 +74,27 @@ def fit_lines(image: Preview, denoise: bool) -> tuple[Lines, Tensor]:
     return Lines(means[:, :2, :-1], direction, count, length, width, brightening), regions
 
 
+@torch.no_grad()
+def _regions(image: Preview, denoise: bool) -> Tensor:
+    """The labels of the pixels that are neither clipped nor dark, and −1 for the others."""
+    brightness = image.linear.amax(1) * (image.usable[:, 0] > 0)
+    exposure = brightness.amax((1, 2), keepdim=True).clamp_min(1e-6)
+    guide = F.avg_pool2d(image.linear, 3, 1, 1, count_include_pad=False) if denoise else image.linear
+    lab = linear_rgb_to_lab(guide / exposure[:, None])
+    return segment(lab, brightness > _DARK * exposure, _COARSE_THRESHOLD if denoise else _THRESHOLD)
+
+
+def _largest(regions: Tensor, dtype: torch.dtype) -> tuple[Tensor, Tensor]:
+    """Each pixel's slot ``(B, 1, pixels)``, which is n outside the n largest regions, and their sizes ``(B, n)``."""
+    labels = (regions + 1).flatten(1)
+    sizes = sums_by((labels > 0).to(dtype), labels, max(labels.shape[1], _MOST_LINES) + 1)
+    largest = sizes.argsort(dim=1, descending=True, stable=True)[:, :_MOST_LINES]
+    places = torch.arange(_MOST_LINES, device=labels.device).expand_as(largest)
+    slots = torch.full_like(sizes, _MOST_LINES, dtype=torch.int64).scatter_(1, largest, places)
+    count = sizes.gather(1, largest)
+    return slots.gather(1, labels)[:, None], count * (count >= _FEWEST_PIXELS)
+
+
 def _neighbours_mean(values: Tensor, regions: Tensor) -> Tensor:
     """The mean of each pixel's neighbours in its own region."""
     padded, labels = F.pad(values, (1, 1, 1, 1)), F.pad(regions[:, None], (1, 1, 1, 1), value=-2)
@@ -96,7 +102,3 @@ def _neighbours_mean(values: Tensor, regions: Tensor) -> Tensor:
     sides = [(..., slice(y, y + height), slice(x, x + width)) for y, x in ((0, 1), (2, 1), (1, 0), (1, 2))]
     same = torch.stack([labels[side] == regions[:, None] for side in sides]).to(values.dtype)
     return (torch.stack([padded[side] for side in sides]) * same).sum(0) / same.sum(0).clamp_min(1)
-
-
-def _padded(count: Tensor) -> Tensor:
-    return F.pad(count, (0, 1)).clamp_min(1)[:, None]

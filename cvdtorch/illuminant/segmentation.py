@@ -9,6 +9,7 @@ from cvdtorch.checks import check_flag, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab, rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.adaptive import eager
+from cvdtorch.core.histogram import sums_by
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.module import Module
 
@@ -47,11 +48,6 @@ def segment(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
     roots = _connect(clusters, first)
     numbers = ((roots == first) & valid).flatten(1).cumsum(1) - 1
     return torch.where(valid, numbers.flatten()[roots], -1)
-
-
-def sums_by(values: Tensor, labels: Tensor, count: int) -> Tensor:
-    """Sum ``(..., n)`` into ``(..., count)``."""
-    return values.new_zeros(*values.shape[:-1], count).scatter_add(-1, labels.expand_as(values), values)
 
 
 def _cluster(colors: Tensor, labels: Tensor, threshold: float) -> Tensor:
@@ -97,10 +93,8 @@ def _above_otsu(values: Tensor, labels: Tensor, count: int) -> Tensor:
 def _connect(clusters: Tensor, index: Tensor) -> Tensor:
     """For each pixel, the flat index of the first pixel of its region. Trees of pixels are joined in rounds."""
     valid = clusters >= 0
-    across, down = (
-        (clusters[..., 1:] == clusters[..., :-1]) & valid[..., 1:],
-        (clusters[:, 1:] == clusters[:, :-1]) & valid[:, 1:],
-    )
+    across = (clusters[..., 1:] == clusters[..., :-1]) & valid[..., 1:]
+    down = (clusters[:, 1:] == clusters[:, :-1]) & valid[:, 1:]
     # Each horizontal run starts as one tree.
     roots = (index * ~F.pad(across, (1, 0))[..., : index.shape[2]]).flatten().cummax(0).values
     a, b = roots[index[:, 1:][down]], roots[index[:, :-1][down]]

@@ -1,6 +1,7 @@
 """Saved colour maps: safetensors files, which hold no code."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from cvdtorch.core.lut import ColorLUT
 from cvdtorch.core.matrix_map import MatrixMap
 from cvdtorch.gray.maps import BinnedLightness, ExactLightness, ProjectedLightness
 from cvdtorch.illuminant import CorrespondingColor
+from cvdtorch.io.cube import read_cube
 from cvdtorch.io.files import AnyPath, write_bytes
 from cvdtorch.recolor.lightness import EmbeddedLightness, ReplacedLightness
 from cvdtorch.recolor.rigid import FittedRigidTransform, RigidTransform
@@ -70,6 +72,9 @@ def load_map(path: AnyPath) -> ColorMap:
         raise ValueError(f"{path}: not a map that save_map wrote, or a damaged one ({error})") from error
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
+
+
+MAP_READERS: dict[str, Callable[[AnyPath], ColorMap]] = {".cube": read_cube, ".safetensors": load_map}
 
 
 def _build(description: Any, tensors: dict[str, Tensor]) -> Any:

@@ -19,9 +19,8 @@ from cvdtorch.illuminant import (
     ShadesOfGray,
     WhiteBalance,
 )
-from cvdtorch.io.cube import read_cube
 from cvdtorch.io.files import AnyPath, read_text
-from cvdtorch.io.maps import load_map
+from cvdtorch.io.maps import MAP_READERS, load_map
 from cvdtorch.recolor import AffineRecolor, Color2GrayPlus, LightnessEmbedding, Recolor
 from cvdtorch.simulate import Simulate
 
@@ -70,7 +69,7 @@ def load_pipeline(path: AnyPath) -> nn.Sequential:
     text, folder = read_text(path), Path(path).parent
 
     def saved_map(path: str) -> nn.Module:
-        return (read_cube if str(path).lower().endswith(".cube") else load_map)(folder / path)
+        return MAP_READERS.get(Path(path).suffix.lower(), load_map)(folder / path)
 
     try:
         return _pipeline(yaml.load(text, _Loader), {**_STEPS, "Map": saved_map})

@@ -51,10 +51,8 @@ def confusion_map(image: Tensor, deficiency: str, severity: float = 1.0) -> Tens
         lost = shortfall(
             length(linear_rgb_to_lab(linear) - others[rows]), length(viewer.seen_lab(linear) - others_seen[rows])
         )
-        usual, worst = (
-            (lost[:, :_COLORS] * palette.area[rows, :, None]).sum(1),
-            (lost[:, _COLORS:] * certain[rows, :, None]).amax(1),
-        )
+        usual = (lost[:, :_COLORS] * palette.area[rows, :, None]).sum(1)
+        worst = (lost[:, _COLORS:] * certain[rows, :, None]).amax(1)
         return torch.maximum(usual, worst).view(len(tile), 1, *tile.shape[2:]) * opacity(tile)[:, None]
 
     return map_tiles(confusion, batch, tile_size(batch) // 32).view(*image.shape[:-3], 1, *image.shape[-2:])

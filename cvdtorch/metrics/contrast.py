@@ -94,6 +94,6 @@ class ContrastLoss(Module):
         seen = torch.stack([gaps(viewer.seen_lab(pairs.image)) for viewer in self.viewers])  # type: ignore[operator]
         shift = length(linear_rgb_to_lab(pairs.image) - source).mean(1)
         loss = pairs.mean((shortfall(normal, seen) + _excess(normal, seen)).mean(0) + self.shift_weight * shift)
-        return (
-            loss if self.reduction == "none" else loss.sum() / (max(1, loss.numel()) if self.reduction == "mean" else 1)
-        )
+        if self.reduction == "mean":
+            return loss.sum() / max(1, loss.numel())
+        return loss.sum() if self.reduction == "sum" else loss

@@ -63,9 +63,8 @@ def illuminant_lines(report: DichromaticReport, *, ax: Any = None) -> Any:
         ax = require("matplotlib.pyplot", "plot").figure(figsize=(5, 5)).add_subplot()
     ax.fill(*transpose(SRGB.primaries), facecolor="none", edgecolor="0.7", label="sRGB")
     weights = report.weights.detach().cpu()
-    for (x, y, dx, dy), weight in zip(
-        report.lines.tolist(), (weights / weights.max().clamp_min(1e-9)).tolist(), strict=True
-    ):
+    weights = weights / weights.max().clamp_min(1e-9)
+    for (x, y, dx, dy), weight in zip(report.lines.tolist(), weights.tolist(), strict=True):
         if weight > 0:
             ax.axline((x, y), (x + dx, y + dy), color="#1f77b4", linewidth=0.7, alpha=0.1 + 0.7 * weight)
             ax.plot(x, y, ".", color="#1f77b4", markersize=4)

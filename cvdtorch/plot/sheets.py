@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 from torch import Tensor
 
 from cvdtorch.checks import check_deficiencies, check_integer
-from cvdtorch.core.image import check_tensor
+from cvdtorch.core.image import as_input, check_tensor
 from cvdtorch.io.formats.common import to_pillow
 from cvdtorch.io.picture import on_white, to_frame, with_depth
 from cvdtorch.recolor import Recolor
@@ -64,8 +64,6 @@ def compare(
     """
     names = check_deficiencies(deficiency)
     methods = {"Recolor": Recolor(names, severity)} if methods is None else methods
-    columns = {"original": image, **{label: method(image) for label, method in methods.items()}}
-    # A gray result with alpha has two channels, which Simulate does not take.
-    columns = {label: result[[0, 0, 0, 1]] if len(result) == 2 else result for label, result in columns.items()}
+    columns = {"original": image, **{label: as_input(method(image)) for label, method in methods.items()}}
     rows = [{f"{label}, {name} view": Simulate(name, severity)(x) for label, x in columns.items()} for name in names]
     return sheet(columns, *rows, width=width)

@@ -20,9 +20,8 @@ _CROSS = tuple(tuple(tuple((i - j) * (j - k) * (i - k) / 2 for j in range(3)) fo
 def move(lab: Tensor, rotation: Tensor, translation: Tensor, scale: Tensor, centre: Tensor, space: str) -> Tensor:
     """Move Lab ``(..., 3, H, W)``, and bring it into gamut as linear RGB. The other tensors are ``(..., 3 or 1)``."""
     angles, along = rotation[..., None, None], constant(_AXES, lab)
-    about_l, about_a, about_b = (
-        along + angles.cos() * (along.sum(0) - along) + angles.sin() * constant(_CROSS, lab)
-    ).unbind(-3)
+    turns = along + angles.cos() * (along.sum(0) - along) + angles.sin() * constant(_CROSS, lab)
+    about_l, about_a, about_b = turns.unbind(-3)
     turn = apply_matrix(about_b, apply_matrix(about_a, about_l[..., None]))[..., 0] * scale[..., None]
     moved = apply_matrix(turn, lab - centre[..., None, None]) + (centre + translation)[..., None, None]
     return map_to_gamut(lab_to_linear_rgb(moved, space), space)

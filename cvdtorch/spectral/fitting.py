@@ -64,9 +64,8 @@ def fit_stage_weights(
     check_choice("deficiency", deficiency, PRESENT)
     with torch.inference_mode(False), torch.enable_grad():
         cones, target = stage_anchors(_ANCHORS[deficiency] if anchors is None else anchors)
-        free = torch.eye(8, dtype=torch.float64, device="cpu")[
-            [i for i, kept in enumerate(PRESENT[deficiency]) if kept]
-        ]
+        kept = [index for index, present in enumerate(PRESENT[deficiency]) if present]
+        free = torch.eye(8, dtype=torch.float64, device="cpu")[kept]
 
         def mean_square(values: Tensor) -> Tensor:
             return (respond(values @ free, cones) - target).square().mean((-3, -2, -1))

@@ -78,9 +78,8 @@ def band_weights(wavelengths: tuple[float, ...], name: str, illuminant: str | tu
     weights = observer(name, grid) * np.gradient(grid)
     if isinstance(illuminant, str):
         known = _colour().SDS_ILLUMINANTS
-        table = known[
-            check_choice("illuminant", illuminant.upper() if illuminant.upper() in list(known) else illuminant, known)
-        ]
+        spelling = illuminant.upper() if illuminant.upper() in list(known) else illuminant
+        table = known[check_choice("illuminant", spelling, known)]
         weights *= np.interp(grid, table.wavelengths, table.values)
     elif illuminant is not None:
         if len(illuminant) != len(bands) or not min(illuminant) >= 0:

@@ -39,14 +39,11 @@ def command(
     from cvdtorch.cli.pictures import sample_for_joint_fit
     from cvdtorch.cli.plan import check_output, find_files
     from cvdtorch.cli.ranks import pick_device
-    from cvdtorch.io import load_map, read_cube, save_map, write_cube
+    from cvdtorch.io import save_map, write_cube
+    from cvdtorch.io.maps import MAP_READERS
 
-    readers = {".cube": read_cube, ".safetensors": load_map}
-    suffix, inputs, names = (
-        check_choice("map suffix", output.suffix.lower(), readers),
-        inputs or [],
-        viewers(deficiency),
-    )
+    suffix = check_choice("map suffix", output.suffix.lower(), MAP_READERS)
+    inputs, names = inputs or [], viewers(deficiency)
     method = check_choice("method", method or ("recolor" if inputs else "brettel"), RECOLORINGS + GRAYS + MODELS)
     check_output(output, inputs, overwrite)
     if (method in MODELS) == bool(inputs):
@@ -54,8 +51,8 @@ def command(
             f"--method {method} {'takes no input: drop it' if inputs else 'is fitted to images: name some'}"
         )
 
-    if len(inputs) == 1 and inputs[0].suffix.lower() in readers:
-        color_map = readers[inputs[0].suffix.lower()](inputs[0])
+    if len(inputs) == 1 and inputs[0].suffix.lower() in MAP_READERS:
+        color_map = MAP_READERS[inputs[0].suffix.lower()](inputs[0])
     elif method in MODELS:
         color_map = cvdtorch.Simulate(only(names, method), severity, method)
     else:

@@ -13,7 +13,8 @@ def command(
 ) -> None:
     """Apply a pipeline of modules, or a saved map, to images and video."""
     from cvdtorch.cli.runner import run_batch
-    from cvdtorch.io import load_map, load_pipeline, read_cube
+    from cvdtorch.io import load_pipeline
+    from cvdtorch.io.maps import MAP_READERS
 
-    load = {".cube": read_cube, ".safetensors": load_map}.get(config.suffix.lower())
+    load = MAP_READERS.get(config.suffix.lower())
     run_batch(load(config) if load else load_pipeline(config), batch)
