@@ -33,14 +33,17 @@ def preview(batch: Tensor, linear: bool) -> Preview:
     height, width = batch.shape[2:]
     rows = min(height, math.ceil(math.sqrt(height * width / _MOST_PIXELS)))
     block = (rows, min(width, max(rows, math.ceil(height * width / _MOST_PIXELS / rows))))
-    strips = []
-    for strip in batch.split(rows * max(1, tile_size(batch) // (rows * width * max(1, len(batch)))), 2):
-        if strip.shape[2] >= rows:
-            stored, alpha = to_float(color_channels(strip)), opacity(strip)[:, None]
-            usable = alpha * (stored.detach().amax(1, keepdim=True) < _CLIPPED)
-            light = (stored if linear else SRGB_CURVE.decode(stored)) * (alpha > 0)
-            strips.append((F.avg_pool2d(light, block), *(-F.max_pool2d(-mask, block) for mask in (alpha, usable))))
-    return Preview(*(torch.cat(parts, 2) for parts in zip(*strips, strict=True)))
+    # Allocated first: small results kept between the large temporaries would fragment the heap.
+    small = batch.new_empty(len(batch), 5, height // rows, width // block[1], dtype=working_dtype(batch))
+    step = max(1, tile_size(batch) // (rows * width * max(1, len(batch))))
+    for top in range(0, small.shape[2], step):
+        strip = batch[:, :, top * rows : (top + step) * rows]
+        stored, alpha = to_float(color_channels(strip)), opacity(strip)[:, None]
+        usable = alpha * (stored.detach().amax(1, keepdim=True) < _CLIPPED)
+        light = (stored if linear else SRGB_CURVE.decode(stored)) * (alpha > 0)
+        masks = -F.max_pool2d(-torch.cat([alpha, usable], 1), block)
+        small[:, :, top : top + step] = torch.cat([F.avg_pool2d(light, block), masks], 1)
+    return Preview(small[:, :3], small[:, 3:4].detach(), small[:, 4:].detach())
 
 
 def unit(light: Tensor) -> Tensor:
