@@ -1,7 +1,8 @@
-"""The peers, called as their own command lines call them, and a table printer."""
+"""The peers, called as their own command lines call them, a stopwatch, and a table printer."""
 
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
@@ -13,6 +14,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # it imports pkg_resources
     from daltonize import daltonize as _daltonize
 
+Work = Callable[[], object]
 _SIMULATORS = {
     "brettel": simulate.Simulator_Brettel1997,
     "vienot": simulate.Simulator_Vienot1999,
@@ -39,6 +41,24 @@ def daltonize(rgb: np.ndarray, deficiency: str = "deutan") -> np.ndarray:
 
 def opencv_decolor(rgb: np.ndarray) -> np.ndarray:
     return cv2.decolor(np.ascontiguousarray(rgb[..., ::-1]))[0]
+
+
+def seconds(work: Work, device: torch.device) -> float:
+    def finish() -> None:
+        if device.type != "cpu":
+            torch.accelerator.synchronize(device)
+
+    finish()
+    start = time.perf_counter()
+    work()
+    finish()
+    return time.perf_counter() - start
+
+
+def race(first: Work, second: Work, device: torch.device, rounds: int) -> tuple[float, float]:
+    """The best times, after one round to warm up. A busy machine only adds time, and most to threaded code."""
+    times = [(seconds(first, device), seconds(second, device)) for _ in range(rounds + 1)][1:]
+    return min(a for a, _ in times), min(b for _, b in times)
 
 
 def header(*columns: str) -> None:

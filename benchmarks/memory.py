@@ -3,24 +3,28 @@
 python benchmarks/memory.py [modules] [files]
 """
 
-import os
 import re
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
 from functools import partial
+from io import StringIO
 from multiprocessing import get_context
 from pathlib import Path
+from typing import TypeVar
 
 import imageio_ffmpeg
 import torch
-from common import header, row
+from common import header, race, row
 
 import cvdtorch
+from cvdtorch import cli
 from cvdtorch.io import write_image
 
+T = TypeVar("T")
 MODULES = {
     **{
         f"`Simulate`, {model}": partial(cvdtorch.Simulate, "deutan", 1, model)
@@ -54,21 +58,14 @@ def noise(height: int, width: int) -> torch.Tensor:
 
 
 def measure(name: str) -> list[str]:
-    def seconds_per_pixel(image: torch.Tensor) -> float:
-        times = []
-        for _ in range(3):
-            start = time.perf_counter()
-            MODULES[name]()(image)
-            times.append(time.perf_counter() - start)
-        return min(times) / image[0].numel()
-
     MODULES[name]()(noise(8, 8))  # so that imports do not count
     peak = extra_megabytes(MODULES[name](), noise(4000, 5750))
-    small, large = seconds_per_pixel(noise(1250, 1600)), seconds_per_pixel(noise(4000, 5000))
-    return [name, peak, f"{10 * large / small:.1f}×"]
+    small, large = noise(1250, 1600), noise(4000, 5000)
+    short, long = race(lambda: MODULES[name]()(small), lambda: MODULES[name]()(large), small.device, rounds=7)
+    return [name, peak, f"{long / short:.1f}×"]
 
 
-def measure_cube(_: None) -> list[str]:
+def measure_cube() -> list[str]:
     module = cvdtorch.SpectralSimulate("deutan", wavelengths=torch.linspace(380, 1000, 128))
     return [
         "`SpectralSimulate`, on a 1024×1024×128 float32 cube",
@@ -77,10 +74,16 @@ def measure_cube(_: None) -> list[str]:
     ]
 
 
-def command_megabytes(*arguments: object) -> str:
-    process = subprocess.Popen([sys.executable, "-m", "cvdtorch", *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, code, usage = os.wait4(process.pid, 0)
-    return f"{usage.ru_maxrss * 1024 / 1e6:.0f}" if code == 0 else "failed"
+def run_command(*arguments: object) -> str:
+    with redirect_stdout(StringIO()):
+        code = cli.app([*map(str, arguments)], standalone_mode=False)
+    return "failed" if code else f"{status('VmHWM'):.0f}"
+
+
+def alone(function: Callable[..., T], *arguments: object) -> T:
+    """Call ``function`` in a new process."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def measure_files(folder: Path) -> None:
@@ -89,13 +92,13 @@ def measure_files(folder: Path) -> None:
     for count in (100, 1000):
         for index in range(count):
             write_image(noise(256, 256), folder / f"in{count}" / f"{index}.bmp")
-        peaks.append(command_megabytes("recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
+        peaks.append(alone(run_command, "recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
     row(["`recolor`, 100 files of 256×256", *peaks])
     peaks = []
     for seconds in (4, 40):
         source = ["-f", "lavfi", "-i", f"testsrc2=s=960x540:r=25:d={seconds}", "-f", "lavfi", "-i", f"sine=d={seconds}"]
         subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *source, folder / f"{seconds}.mp4"], check=True)
-        peaks.append(command_megabytes("recolor", folder / f"{seconds}.mp4", "-o", folder / f"out{seconds}.mp4"))
+        peaks.append(alone(run_command, "recolor", folder / f"{seconds}.mp4", "-o", folder / f"out{seconds}.mp4"))
     row(["`recolor`, 4 s of 960×540 video", *peaks])
 
 
@@ -103,10 +106,9 @@ def main() -> None:
     parts = sys.argv[1:] or ["modules", "files"]
     if "modules" in parts:
         header("module", "MB beyond a 23 MP input", "time at 20 MP over time at 2 MP")
-        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            for cells in pool.map(measure, MODULES):
-                row(cells)
-            row(pool.submit(measure_cube, None).result())
+        for name in MODULES:
+            row(alone(measure, name))
+        row(alone(measure_cube))
     if "files" in parts:
         with tempfile.TemporaryDirectory() as folder:
             measure_files(Path(folder))

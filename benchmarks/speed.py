@@ -4,7 +4,6 @@ python benchmarks/speed.py PHOTO [--device cuda] [--compile] [--only WORD]
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -12,14 +11,13 @@ from typing import NamedTuple
 import kornia
 import numpy as np
 import torch
-from common import daltonize, daltonlens, header, opencv_decolor, row, to_tensor
+from common import Work, daltonize, daltonlens, header, opencv_decolor, race, row, to_tensor
 from PIL import Image
 from torch import Tensor
 
 import cvdtorch
 from cvdtorch.simulate.dichromat import vienot
 
-Work = Callable[[], object]
 FRAMES = 100
 
 
@@ -29,24 +27,6 @@ class Case(NamedTuple):
     ours: Work
     theirs: Work
     calls: int = 1  #: how many of the peer's calls equal one of ours
-
-
-def seconds(work: Work, device: torch.device) -> float:
-    def finish() -> None:
-        if device.type != "cpu":
-            torch.accelerator.synchronize(device)
-
-    finish()
-    start = time.perf_counter()
-    work()
-    finish()
-    return time.perf_counter() - start
-
-
-def race(ours: Work, theirs: Work, device: torch.device, rounds: int) -> tuple[float, float]:
-    """The best times, after one round to warm up. A busy machine only adds time, and most to threaded code."""
-    times = [(seconds(ours, device), seconds(theirs, device)) for _ in range(rounds + 1)][1:]
-    return min(a for a, _ in times), min(b for _, b in times)
 
 
 def stream(make: Callable[[], cvdtorch.ColorMap], frames: list[Tensor]) -> None:
