@@ -2,7 +2,6 @@
 
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.lut import ColorLUT, bake_lut
 from cvdtorch.core.steady import Steady
 from cvdtorch.gray import Color2Gray, Decolor, ProjectionGray
 from cvdtorch.illuminant import (
@@ -14,6 +13,7 @@ from cvdtorch.illuminant import (
     ShadesOfGray,
     WhiteBalance,
 )
+from cvdtorch.maps.lut import ColorLUT, bake_lut
 from cvdtorch.recolor import AffineRecolor, Color2GrayPlus, LightnessEmbedding, Recolor, RigidTransform, recolor_palette
 from cvdtorch.simulate import Simulate, StageNetwork
 from cvdtorch.spectral import SpectralSimulate

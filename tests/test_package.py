@@ -15,8 +15,11 @@ from cvdtorch.checks import require
 LAYERS = [
     {"checks"},
     {"color"},
+    {"kernels"},
     {"core"},
+    {"maps", "sampling"},
     {"simulate"},
+    {"fit"},
     {"gray", "spectral", "metrics"},
     {"recolor", "illuminant"},
     {"io", "augment"},

@@ -31,6 +31,12 @@ def constant(values: Any, like: Tensor) -> Tensor:
     return _cached_constant(values, like.dtype, like.device)
 
 
+def lattice(size: int, like: Tensor) -> Tensor:
+    """The colours at a table's nodes, ``(3, size, size, size)``, indexed by red, green, blue."""
+    steps = torch.arange(size, dtype=like.dtype, device=like.device) / (size - 1)
+    return torch.stack(torch.meshgrid(steps, steps, steps, indexing="ij"))
+
+
 def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
     """Multiply each colour of ``(..., 3, H, W)`` by a ``(..., rows, 3)`` matrix.
 

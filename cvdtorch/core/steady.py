@@ -1,17 +1,17 @@
 """Adaptive methods on a stream of frames, without flicker."""
 
 import math
+from itertools import count
 
 import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_number
+from cvdtorch.color.ops import lattice
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.image import as_batch
-from cvdtorch.core.lut import bake_lut
+from cvdtorch.core.image import as_batch, color_channels, opacity, to_float
 from cvdtorch.core.module import Module
-from cvdtorch.core.pairs import pixel_positions, pixels_at
 
 _SAMPLES, _NODES = 1 << 15, 5
 # The most that a channel may move in one turn of a glide, in 8-bit levels.
@@ -72,7 +72,7 @@ class Steady(Module):
             self._maps, self._histograms = [self.method.fit(frame)], [now, now]
         elif drift > self.cut and len(self._maps) == 1:
             self._maps, self._histograms = [self._maps[0], self.method.fit(frame)], [now, now]
-            start, end = (bake_lut(color_map, 17).table for color_map in self._maps)
+            start, end = (color_map(lattice(17, now).flatten(2)) for color_map in self._maps)
             self._turn, self._turns = 0, max(1, math.ceil(float((end - start).abs().max()) * 255 / _GLIDE_STEP))
         self._histograms[0] = now
         return self._maps[0] if len(self._maps) == 1 else self._glide()
@@ -90,8 +90,10 @@ class Steady(Module):
 
 def _histogram(frame: Tensor) -> Tensor:
     """A coarse histogram with soft bins, so that a fade is no cut. Vivid pixels count most, so a new chart is one."""
-    rgb, weights = pixels_at(frame[None], pixel_positions(frame, _SAMPLES)[None])
-    rgb = rgb[0, :, 0]
+    # A stride that shares no factor with the width visits every column.
+    stride = next(n for n in count(max(1, frame[0].numel() // _SAMPLES)) if math.gcd(n, frame.shape[2]) == 1)
+    sample = frame.flatten(1)[:, None, ::stride]
+    rgb, weights = to_float(color_channels(sample))[:, 0], opacity(sample)
     nodes = torch.arange(_NODES, dtype=rgb.dtype, device=rgb.device)[:, None]
     r, g, b = (1 - (rgb[:, None] * (_NODES - 1) - nodes).abs()).relu()
     counts = ((r[:, None] * g).flatten(0, 1) @ (b * weights[0] * (rgb.amax(0) - rgb.amin(0) + 0.02)).T).flatten()

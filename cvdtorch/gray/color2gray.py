@@ -9,16 +9,15 @@ from torch.nn import functional as F
 from cvdtorch.checks import check_integer
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lightness_to_luminance, rgb_to_lab
-from cvdtorch.color.ops import clip_unit, working_dtype
+from cvdtorch.color.ops import clip_unit, lattice, working_dtype
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
-from cvdtorch.core.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied, totals
 from cvdtorch.core.image import as_batch, color_channels, from_float, opacity, to_float, with_alpha
-from cvdtorch.core.lut import lattice
-from cvdtorch.core.pairs import side_by_side
 from cvdtorch.core.tiles import tiles
 from cvdtorch.gray.maps import BinnedLightness, ExactLightness, LightnessMap, check_channels
 from cvdtorch.gray.neighbourhood import neighbourhood_offsets
 from cvdtorch.gray.signed_distance import check_distance, lightness_offsets
+from cvdtorch.sampling.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied, totals
+from cvdtorch.sampling.pairs import side_by_side
 
 # Nodes on each axis of the coarse table that serves colours the fitted image did not have.
 _COARSE = 9

@@ -6,12 +6,12 @@ from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lightness_to_luminance
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.contrast_cost import Goal
-from cvdtorch.core.contrast_fit import fit_field
-from cvdtorch.core.field import TABLE_SIZE
-from cvdtorch.core.lut import ColorLUT
-from cvdtorch.core.scene import describe_images
+from cvdtorch.fit.contrast_cost import Goal
+from cvdtorch.fit.contrast_fit import fit_field
+from cvdtorch.fit.field import TABLE_SIZE
+from cvdtorch.fit.scene import describe_images
 from cvdtorch.gray.maps import check_channels
+from cvdtorch.maps.lut import ColorLUT
 
 
 def _view(lab: Tensor) -> Tensor:

@@ -8,9 +8,9 @@ from cvdtorch.color.lab import lightness_to_luminance, linear_rgb_to_lab, lumina
 from cvdtorch.color.ops import apply_matrix
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.eight_bit import look_up
-from cvdtorch.core.histogram import bin_of_linear, distinct_colors
 from cvdtorch.core.image import full_precision
 from cvdtorch.gray.signed_distance import lightness_offsets
+from cvdtorch.sampling.histogram import bin_of_linear, distinct_colors
 
 
 def check_channels(channels: int) -> int:

@@ -10,9 +10,9 @@ from torch.nn import functional as F
 from cvdtorch.checks import check_number
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.pairs import pair_positions, pixels_at, side_by_side
 from cvdtorch.gray.maps import ProjectedLightness, check_channels
 from cvdtorch.gray.signed_distance import check_distance, excess_distance
+from cvdtorch.sampling.pairs import pair_positions, pixels_at, side_by_side
 
 # A larger image is sampled; the pixels of a smaller one get several partners each.
 _MOST_PAIRS, _FEWEST_PAIRS = 1 << 17, 1 << 10

@@ -8,9 +8,9 @@ from torch import Tensor
 from cvdtorch.color.lab import luminance
 from cvdtorch.color.ops import working_dtype
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.matrix_map import MatrixMap
 from cvdtorch.illuminant.dichromatic import DichromaticIlluminant
 from cvdtorch.illuminant.estimator import unit
+from cvdtorch.maps.matrix import MatrixMap
 
 # No channel of a light counts as weaker than this share of the strongest, which bounds the gains.
 _WEAKEST = 0.02

@@ -8,7 +8,7 @@ import torch
 
 from cvdtorch.checks import check_flag, check_number
 from cvdtorch.color.spaces import SRGB
-from cvdtorch.core.matrix_map import MatrixMap
+from cvdtorch.maps.matrix import MatrixMap
 from cvdtorch.spectral.tables import light_at, observer
 
 # Table 1: (T1, T2) and the temperature of the best match, in kelvin.

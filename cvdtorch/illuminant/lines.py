@@ -9,9 +9,9 @@ from torch.nn import functional as F
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.rgb import linear_rgb_to_xyz
 from cvdtorch.color.xyy import xyz_to_xyy
-from cvdtorch.core.histogram import sums_by
 from cvdtorch.illuminant.estimator import Preview
 from cvdtorch.illuminant.segmentation import segment
+from cvdtorch.sampling.histogram import sums_by
 
 _MOST_LINES = 256
 _FEWEST_PIXELS = 12

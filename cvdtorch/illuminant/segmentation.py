@@ -9,9 +9,9 @@ from cvdtorch.checks import check_flag, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab, rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.adaptive import eager
-from cvdtorch.core.histogram import sums_by
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.module import Module
+from cvdtorch.sampling.histogram import sums_by
 
 _MOST_SPLITS = 12
 _OTSU_BINS = 64

@@ -4,9 +4,10 @@ import math
 
 import torch
 
+from cvdtorch.color.ops import lattice
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.lut import ColorLUT, bake_lut, lattice
 from cvdtorch.io.files import AnyPath, read_text, write_bytes
+from cvdtorch.maps.lut import ColorLUT, bake_lut
 
 
 def write_cube(color_map: ColorMap, path: AnyPath, *, size: int | None = None) -> None:

@@ -10,12 +10,12 @@ from safetensors import SafetensorError, safe_open
 from torch import Tensor, nn
 
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.lut import ColorLUT
-from cvdtorch.core.matrix_map import MatrixMap
 from cvdtorch.gray.maps import BinnedLightness, ExactLightness, ProjectedLightness
 from cvdtorch.illuminant import CorrespondingColor
 from cvdtorch.io.cube import read_cube
 from cvdtorch.io.files import AnyPath, write_bytes
+from cvdtorch.maps.lut import ColorLUT
+from cvdtorch.maps.matrix import MatrixMap
 from cvdtorch.recolor.lightness import EmbeddedLightness, ReplacedLightness
 from cvdtorch.recolor.rigid import FittedRigidTransform, RigidTransform
 from cvdtorch.simulate import Simulate

@@ -7,11 +7,11 @@ from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
-from cvdtorch.core.inks import find_inks
-from cvdtorch.core.palette import extract_palette
-from cvdtorch.core.scene import INKS
 from cvdtorch.core.tiles import map_tiles, tile_size
+from cvdtorch.fit.scene import INKS
 from cvdtorch.metrics.contrast import shortfall
+from cvdtorch.sampling.inks import find_inks
+from cvdtorch.sampling.palette import extract_palette
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.severity import check_severity_number
 

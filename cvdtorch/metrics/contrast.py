@@ -8,8 +8,8 @@ from torch import Tensor, nn
 from cvdtorch.checks import check_choice, check_deficiencies, check_integer, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.ops import length
-from cvdtorch.core.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.core.module import Module
+from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.metrics.sample import PairSample, gaps, sample_pairs
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.severity import check_severity_number

@@ -8,7 +8,7 @@ from torch import Tensor
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import length
 from cvdtorch.core.image import as_batch
-from cvdtorch.core.pairs import near_deviation, pair_positions, pixels_at
+from cvdtorch.sampling.pairs import near_deviation, pair_positions, pixels_at
 
 PAIRS = 100_000
 

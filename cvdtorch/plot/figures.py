@@ -12,14 +12,14 @@ from torch import Tensor
 from cvdtorch.checks import require
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.color.matrix import transpose
+from cvdtorch.color.ops import lattice
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.image import as_batch
-from cvdtorch.core.lut import lattice
-from cvdtorch.core.pairs import pixel_positions, pixels_at
 from cvdtorch.illuminant import DichromaticReport
 from cvdtorch.io.picture import to_tensor
 from cvdtorch.plot.sheets import as_pillow
 from cvdtorch.recolor import Recolor
+from cvdtorch.sampling.pairs import pixel_positions, pixels_at
 from cvdtorch.simulate import Simulate
 
 

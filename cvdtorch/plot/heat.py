@@ -4,8 +4,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cvdtorch.core.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.core.image import color_channels, to_float, with_alpha
+from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.metrics import confusion_map
 from cvdtorch.plot.sheets import sheet
 from cvdtorch.simulate import Simulate

@@ -12,9 +12,9 @@ from cvdtorch.color.ops import clip_unit, length, squared_distances
 from cvdtorch.color.spaces import SPACES
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_batch, color_channels, to_float
-from cvdtorch.core.palette import Palette, extract_palette
 from cvdtorch.recolor.optimisers import differential_evolution, gradient_descent
 from cvdtorch.recolor.rigid import FittedRigidTransform, move
+from cvdtorch.sampling.palette import Palette, extract_palette
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.dichromat import vienot_for_crt
 from cvdtorch.simulate.linear_models import LINEAR_MODELS, check_viewer

@@ -8,7 +8,7 @@ import torch
 from cvdtorch.color.lab import lab_to_rgb, rgb_to_lab
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.image import from_float, full_precision
-from cvdtorch.core.scene import describe_inks
+from cvdtorch.fit.scene import describe_inks
 from cvdtorch.recolor.recolor import Recolor
 
 _HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")

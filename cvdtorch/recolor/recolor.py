@@ -7,13 +7,13 @@ from torch import Tensor
 
 from cvdtorch.checks import check_deficiencies, check_number
 from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb
-from cvdtorch.color.ops import clip_unit
+from cvdtorch.color.ops import clip_unit, lattice
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.contrast_cost import CLEARLY_DIFFERENT, Goal
-from cvdtorch.core.contrast_fit import fit_field
-from cvdtorch.core.field import TABLE_SIZE, Field
-from cvdtorch.core.lut import ColorLUT, lattice
-from cvdtorch.core.scene import Scene, describe_images
+from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT, Goal
+from cvdtorch.fit.contrast_fit import fit_field
+from cvdtorch.fit.field import TABLE_SIZE, Field
+from cvdtorch.fit.scene import Scene, describe_images
+from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.severity import check_severity_number
 

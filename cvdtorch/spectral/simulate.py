@@ -8,9 +8,9 @@ from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit, working_dtype
 from cvdtorch.core.image import from_float
 from cvdtorch.core.module import Module
-from cvdtorch.core.recompute import recomputed
 from cvdtorch.core.tiles import map_tiles
 from cvdtorch.simulate.stage import StageNetwork, align, render, respond
+from cvdtorch.spectral.recompute import recomputed
 from cvdtorch.spectral.responses import SpectrumToLms
 from cvdtorch.spectral.tables import Samples
 

@@ -6,8 +6,8 @@ from support import level_gap, noise
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import cvdtorch as cvd
+from cvdtorch.color.ops import lattice
 from cvdtorch.core import table_cache, tiles
-from cvdtorch.core.lut import lattice
 
 
 @pytest.mark.parametrize("size", [48, 50, 1000])

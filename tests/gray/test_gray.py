@@ -6,10 +6,10 @@ import torch
 from support import TAB10, apart, closest, colors, from_hex, grays, halves, level_gap, noise, peer_lab, shared, smooth
 
 from cvdtorch import Color2Gray, Decolor, ProjectionGray, color
-from cvdtorch.core.pairs import pair_positions
 from cvdtorch.io import read_image
 from cvdtorch.metrics import gray_scores
 from cvdtorch.plot import line_chart
+from cvdtorch.sampling.pairs import pair_positions
 
 METHODS = pytest.mark.parametrize("method", [Color2Gray(), ProjectionGray(), Decolor()], ids=lambda m: type(m).__name__)
 

@@ -6,10 +6,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cvdtorch.core.contrast_cost import ContrastCost, Goal, times
-from cvdtorch.core.field import Field, bell_widths, kernel
-from cvdtorch.core.pairs import spread
-from cvdtorch.core.scene import Scene, thinned
+from cvdtorch.fit.contrast_cost import ContrastCost, Goal, times
+from cvdtorch.fit.field import Field, bell_widths, kernel
+from cvdtorch.fit.scene import Scene, thinned
+from cvdtorch.sampling.pairs import spread
 
 STARTS, EXPLORING_STEPS, FINAL_STEPS = 7, 13, 60
 # Longer steps gain nothing, and let rounding errors grow until they decide the result.

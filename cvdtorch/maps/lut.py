@@ -4,15 +4,9 @@ import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_choice, check_integer
-from cvdtorch.color.ops import apply_matrix
+from cvdtorch.color.ops import apply_matrix, lattice
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.eight_bit import look_up
-
-
-def lattice(size: int, like: Tensor) -> Tensor:
-    """The colours at a table's nodes, ``(3, size, size, size)``, indexed by red, green, blue."""
-    steps = torch.arange(size, dtype=like.dtype, device=like.device) / (size - 1)
-    return torch.stack(torch.meshgrid(steps, steps, steps, indexing="ij"))
 
 
 class ColorLUT(ColorMap):

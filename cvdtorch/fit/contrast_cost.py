@@ -14,8 +14,8 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.ops import constant, squared_distances
-from cvdtorch.core.field import bell_widths, kernel
-from cvdtorch.core.scene import Scene
+from cvdtorch.fit.field import bell_widths, kernel
+from cvdtorch.fit.scene import Scene
 
 CLEARLY_DIFFERENT = 30.0  # CIE76: two colours gain nothing by lying further apart
 

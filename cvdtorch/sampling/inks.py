@@ -5,8 +5,8 @@ from torch import Tensor
 
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.color.ops import length
-from cvdtorch.core.histogram import bin_index, sums_by, totals
-from cvdtorch.core.pairs import pixel_crosses, pixels_at
+from cvdtorch.sampling.histogram import bin_index, sums_by, totals
+from cvdtorch.sampling.pairs import pixel_crosses, pixels_at
 
 _SAMPLES = 1 << 17
 _BIN_WIDTH, _SIDE = 8, 32

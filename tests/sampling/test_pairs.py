@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from cvdtorch.core.pairs import pair_positions
+from cvdtorch.sampling.pairs import pair_positions
 
 
 def test_gaussian_pairing_gives_each_pixel_one_partner_at_the_stated_deviation():

@@ -7,8 +7,8 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.lab import rgb_to_lab
-from cvdtorch.core.histogram import bin_index, sums_by
-from cvdtorch.core.pairs import near_deviation, pair_positions, pixels_at, side_by_side, spread
+from cvdtorch.sampling.histogram import bin_index, sums_by
+from cvdtorch.sampling.pairs import near_deviation, pair_positions, pixels_at, side_by_side, spread
 
 _PAIRS = 8192
 _BIN_WIDTH = 8

@@ -6,9 +6,9 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cvdtorch.core.inks import find_inks
-from cvdtorch.core.palette import extract_palette
-from cvdtorch.core.smoothness import smoothness
+from cvdtorch.fit.smoothness import smoothness
+from cvdtorch.sampling.inks import find_inks
+from cvdtorch.sampling.palette import extract_palette
 
 COLORS, INKS = 168, 24
 

@@ -7,8 +7,7 @@ import torch
 from torch import Tensor
 
 from cvdtorch.color.lab import rgb_to_lab
-from cvdtorch.color.ops import squared_distances
-from cvdtorch.core.lut import lattice
+from cvdtorch.color.ops import lattice, squared_distances
 
 # The kernel is a constant, which tilts all colours together, plus a bell.
 BELL_HEIGHT = 2.0

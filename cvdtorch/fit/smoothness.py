@@ -4,8 +4,8 @@ import torch
 from torch import Tensor
 
 from cvdtorch.color.ops import length
-from cvdtorch.core.histogram import totals
-from cvdtorch.core.pairs import pixel_crosses, pixels_at
+from cvdtorch.sampling.histogram import totals
+from cvdtorch.sampling.pairs import pixel_crosses, pixels_at
 
 _SAMPLES = 4096
 

@@ -1,0 +1,1 @@
+"""The fit behind ``Recolor`` and ``Decolor``."""

@@ -1,0 +1,1 @@
+"""The shapes that a colour map can have."""

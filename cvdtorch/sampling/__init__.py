@@ -1,0 +1,1 @@
+"""What a fit sees of an image: bounded samples of its pixels, pairs and colours."""
