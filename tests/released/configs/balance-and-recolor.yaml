@@ -1,0 +1,8 @@
+# Remove a colour cast first, because a cast changes which colours are confused.
+version: 1
+steps:
+  - module: WhiteBalance
+    estimator:
+      module: DichromaticIlluminant
+  - module: Recolor
+    deficiency: deutan

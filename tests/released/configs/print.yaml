@@ -1,0 +1,4 @@
+# Gray for a black-and-white printer.
+version: 1
+steps:
+  - module: Decolor
