@@ -13,7 +13,8 @@ from support import ROOT
 from cvdtorch.checks import require
 
 LAYERS = [
-    {"checks"},
+    {"checks", "methods"},
+    {"viewers"},
     {"color"},
     {"kernels"},
     {"core"},

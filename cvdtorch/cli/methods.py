@@ -1,17 +1,19 @@
-"""The names that ``--method`` takes, and the modules that they stand for."""
+"""From ``--method`` and its options to a module."""
 
-from typing import TYPE_CHECKING
+from inspect import signature
+from typing import TYPE_CHECKING, Any
 
 import cvdtorch
 from cvdtorch.checks import check_choice
+from cvdtorch.methods import by_flag
 
 if TYPE_CHECKING:
     from cvdtorch.illuminant.estimator import Estimator
 
 MODELS = ("brettel", "vienot", "machado", "stage")
-RECOLORINGS = ("recolor", "lightness", "affine", "color2gray-plus")
-GRAYS = ("decolor", "color2gray", "projection")
-ESTIMATORS = ("dichromatic", "published", "gray-world", "shades-of-gray", "gray-edge")
+RECOLORINGS = tuple(by_flag("recolor"))
+GRAYS = tuple(by_flag("gray"))
+ESTIMATORS = (*by_flag("estimate"), "published")
 
 
 def only(deficiencies: tuple[str, ...], method: str) -> str:
@@ -21,24 +23,25 @@ def only(deficiencies: tuple[str, ...], method: str) -> str:
 
 
 def recoloring(
-    method: str, deficiencies: tuple[str, ...], severity: float, strength: float | None = None
+    method: str, deficiencies: tuple[str, ...], severity: float, **options: Any
 ) -> "cvdtorch.AdaptiveMethod":
-    if check_choice("method", method, RECOLORINGS) == "recolor":
-        return cvdtorch.Recolor(deficiencies, severity, strength=1.0 if strength is None else strength)
-    if strength is not None:
-        raise ValueError(f"--strength is for --method recolor, got {method!r}: drop one of them")
-    if method == "color2gray-plus":
-        return cvdtorch.Color2GrayPlus()
-    kind = cvdtorch.AffineRecolor if method == "affine" else cvdtorch.LightnessEmbedding
-    return kind(only(deficiencies, method), severity)
+    """``options`` are flags named as the module's arguments are. Those that were not given are ``None``."""
+    kind = by_flag("recolor")[check_choice("method", method, RECOLORINGS)].kind
+    accepted = signature(kind).parameters
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if name not in accepted:
+            raise ValueError(f"--{name} is for --method recolor, got {method!r}: drop one of them")
+    if "deficiency" not in accepted:
+        return kind(**given)
+    return kind(deficiencies if method == "recolor" else only(deficiencies, method), severity, **given)
 
 
 def graying(method: str) -> "cvdtorch.AdaptiveMethod":
-    classes = (cvdtorch.Decolor, cvdtorch.Color2Gray, cvdtorch.ProjectionGray)
-    return classes[GRAYS.index(check_choice("method", method, GRAYS))]()
+    return by_flag("gray")[check_choice("method", method, GRAYS)].kind()
 
 
 def estimator(method: str, linear: bool) -> "Estimator":
-    if check_choice("method", method, ESTIMATORS) in ESTIMATORS[:2]:
-        return cvdtorch.DichromaticIlluminant(linear, method="published" if method == "published" else "robust")
-    return (cvdtorch.GrayWorld, cvdtorch.ShadesOfGray, cvdtorch.GrayEdge)[ESTIMATORS.index(method) - 2](linear)
+    if check_choice("method", method, ESTIMATORS) == "published":
+        return cvdtorch.DichromaticIlluminant(linear, method="published")
+    return by_flag("estimate")[method].kind(linear)

@@ -10,41 +10,16 @@ import yaml
 from torch import nn
 
 from cvdtorch.checks import check_choice
-from cvdtorch.gray import Color2Gray, Decolor, ProjectionGray
-from cvdtorch.illuminant import (
-    CorrespondingColor,
-    DichromaticIlluminant,
-    GrayEdge,
-    GrayWorld,
-    ShadesOfGray,
-    WhiteBalance,
-)
 from cvdtorch.io.files import AnyPath, read_text
 from cvdtorch.io.maps import MAP_READERS, load_map
-from cvdtorch.recolor import AffineRecolor, Color2GrayPlus, LightnessEmbedding, Recolor
-from cvdtorch.simulate import Simulate
+from cvdtorch.methods import METHODS
 
 VERSION = 1
 Factories = dict[str, Callable[..., nn.Module]]
 
 
-def _by_name(*classes: type[nn.Module]) -> Factories:
-    return {kind.__name__: kind for kind in classes}
-
-
-_STEPS = _by_name(
-    Simulate,
-    Recolor,
-    LightnessEmbedding,
-    AffineRecolor,
-    Color2GrayPlus,
-    Decolor,
-    Color2Gray,
-    ProjectionGray,
-    WhiteBalance,
-    CorrespondingColor,
-)
-_ESTIMATORS = _by_name(DichromaticIlluminant, GrayWorld, ShadesOfGray, GrayEdge)
+_STEPS: Factories = {method.module: method.kind for method in METHODS if method.job != "estimate"}
+_ESTIMATORS: Factories = {method.module: method.kind for method in METHODS if method.job == "estimate"}
 
 
 class _Loader(yaml.SafeLoader):

@@ -56,7 +56,7 @@ def command(
     elif method in MODELS:
         color_map = cvdtorch.Simulate(only(names, method), severity, method)
     else:
-        module = graying(method) if method in GRAYS else recoloring(method, names, severity, strength)
+        module = graying(method) if method in GRAYS else recoloring(method, names, severity, strength=strength)
         images = sample_for_joint_fit([job.source for job in find_files(inputs).files], pixel_limit(max_megapixels))
         color_map = module.fit([image.to(pick_device(device)) for image in images], joint=True)
     if suffix == ".cube":

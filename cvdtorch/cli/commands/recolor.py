@@ -22,7 +22,7 @@ def command(
     from cvdtorch.cli.plan import plan
     from cvdtorch.cli.runner import run_batch
 
-    module = recoloring(method, viewers(deficiency), severity, strength)
+    module = recoloring(method, viewers(deficiency), severity, strength=strength)
     if joint:
         images = sample_for_joint_fit([job.source for job in plan(batch).files], batch.max_pixels)
         run_batch(module.fit(images, joint=True), batch)
