@@ -10,8 +10,6 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-DEFICIENCIES = ("protan", "deutan", "tritan")
-
 
 def check_choice(name: str, value: T, choices: Iterable[Any]) -> T:
     """Return ``value`` if it is one of ``choices``; otherwise name the nearest one."""
@@ -46,14 +44,6 @@ def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise TypeError(f"{name} must be True or False, got {value!r}")
     return value
-
-
-def check_deficiencies(value: str | Iterable[str]) -> tuple[str, ...]:
-    """One deficiency or several, as a tuple without repeats."""
-    names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if not names:
-        raise ValueError(f"no deficiency given: name at least one of {', '.join(DEFICIENCIES)}")
-    return tuple(dict.fromkeys(check_choice("deficiency", name, DEFICIENCIES) for name in names))
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -5,20 +5,18 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from cvdtorch.checks import DEFICIENCIES, check_deficiencies
-from cvdtorch.simulate.linear_models import check_viewer
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.simulate.linear_models import check_model
+from cvdtorch.viewers import VIEWERS, check_severity_number, check_viewers
 
 
 def check_ranges(
     deficiencies: str | Sequence[str], severity: float | Sequence[float], model: str
 ) -> tuple[tuple[str, ...], tuple[float, float]]:
-    names = check_deficiencies(deficiencies)
+    names, _ = check_viewers(deficiencies, 1.0)
     for name in names:
-        check_viewer(name, model)
-    bounds = [
-        check_severity_number(value) for value in (severity if isinstance(severity, Sequence) else [severity] * 2)
-    ]
+        check_model(name, model)
+    given = severity if isinstance(severity, Sequence) and not isinstance(severity, str) else [severity] * 2
+    bounds = [check_severity_number(value) for value in given]
     if len(bounds) != 2 or bounds[0] > bounds[1]:
         raise ValueError(f"severity is a number or (low, high) with low ≤ high, got {severity!r}")
     return names, (bounds[0], bounds[1])
@@ -26,7 +24,7 @@ def check_ranges(
 
 def draw(deficiencies: tuple[str, ...], severity: tuple[float, float], count: int) -> dict[str, Tensor]:
     """The arguments of ``MixedSimulate`` for ``count`` viewers."""
-    kinds = torch.tensor([DEFICIENCIES.index(name) for name in deficiencies], device="cpu")
+    kinds = torch.tensor([VIEWERS.index(name) for name in deficiencies], device="cpu")
     return {
         "kind": kinds[torch.randint(len(kinds), (count,), device="cpu")],
         "severity": severity[0] + (severity[1] - severity[0]) * torch.rand(count, device="cpu"),

@@ -7,8 +7,9 @@ from kornia.augmentation import IntensityAugmentationBase2D
 from torch import Tensor
 
 from cvdtorch.augment.draws import check_ranges, draw
-from cvdtorch.checks import DEFICIENCIES, check_number
+from cvdtorch.checks import check_number
 from cvdtorch.simulate.mixed import MixedSimulate
+from cvdtorch.viewers import DEFICIENCIES
 
 
 class RandomCVDKornia(IntensityAugmentationBase2D):

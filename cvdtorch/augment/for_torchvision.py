@@ -12,10 +12,11 @@ from torchvision import tv_tensors
 from torchvision.transforms import v2
 
 from cvdtorch.augment.draws import check_ranges, draw
-from cvdtorch.checks import DEFICIENCIES, check_flag, check_number
+from cvdtorch.checks import check_flag, check_number
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import check_image
 from cvdtorch.simulate.mixed import MixedSimulate
+from cvdtorch.viewers import DEFICIENCIES
 
 # PIL masks come in these modes.
 _MASK_MODES = ("1", "L", "P", "I", "I;16", "F")

@@ -9,14 +9,23 @@ from typing import Annotated, Any
 
 import typer
 
-from cvdtorch.checks import check_deficiencies, check_integer, check_number
+from cvdtorch.checks import check_integer, check_number
+from cvdtorch.cli.messages import say
+from cvdtorch.viewers import ANOMALY, check_viewers
 
-Deficiency = Annotated[str, typer.Option("--deficiency", "-d", help="protan, deutan or tritan.")]
+Deficiency = Annotated[str, typer.Option("--deficiency", "-d", help="protan, deutan, tritan or achromat.")]
 Deficiencies = Annotated[
     list[str] | None,
-    typer.Option("--deficiency", "-d", help="protan, deutan or tritan. Repeat it, or use commas, for several."),
+    typer.Option("--deficiency", "-d", help="protan, deutan, tritan or achromat. Use commas for several."),
 ]
-Severity = Annotated[float, typer.Option("--severity", "-s", help="From 0 (normal vision) to 1 (dichromat).")]
+Severity = Annotated[
+    str | None,
+    typer.Option(
+        "--severity",
+        "-s",
+        help=f"From 0 (normal vision) to 1 or 100%. By default 1, or {ANOMALY} for a word such as protanomaly.",
+    ),
+]
 Strength = Annotated[float | None, typer.Option(help="For the method recolor: from 0 (no change) to 4. By default 1.")]
 Device = Annotated[str, typer.Option(help="auto, cpu, cuda, cuda:N or mps.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
@@ -30,8 +39,22 @@ def method_option(*names: str) -> Any:
     return typer.Option("--method", "-m", help=f"{', '.join(names[:-1])} or {names[-1]}.")
 
 
-def viewers(given: list[str] | None, default: tuple[str, ...] = ("deutan",)) -> tuple[str, ...]:
-    return check_deficiencies([name.strip() for names in given for name in names.split(",")]) if given else default
+def viewers(
+    given: list[str] | None, severity: str | None, default: tuple[str, ...] = ("deutan",)
+) -> tuple[tuple[str, ...], float]:
+    """The viewers and their severity. One that a word only implied is announced."""
+    words = [word.strip() for words in given for word in words.split(",")] if given else default
+    names, amount = check_viewers(words, severity)
+    if severity is None and amount != 1:
+        say(f"note: {', '.join(words)} is taken as severity {amount:g}; --severity sets another")
+    return names, amount
+
+
+def viewer(word: str, severity: str | None) -> tuple[str, float]:
+    names, amount = viewers([word], severity)
+    if len(names) > 1:
+        raise ValueError(f"this command serves one deficiency, got {word}: name one")
+    return names[0], amount
 
 
 def pixel_limit(megapixels: float) -> int:

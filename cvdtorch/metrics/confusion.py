@@ -13,7 +13,7 @@ from cvdtorch.metrics.contrast import shortfall
 from cvdtorch.sampling.inks import find_inks
 from cvdtorch.sampling.palette import extract_palette
 from cvdtorch.simulate import Simulate
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.viewers import check_viewer
 
 _COLORS = 40
 # Inks closer than this for normal vision are not meant to be told apart at a glance.
@@ -34,13 +34,13 @@ def _inks(batch: Tensor) -> tuple[Tensor, Tensor]:
 
 
 @torch.no_grad()
-def confusion_map(image: Tensor, deficiency: str, severity: float = 1.0) -> Tensor:
+def confusion_map(image: Tensor, deficiency: str, severity: float | str | None = None) -> Tensor:
     """The CIE76, from 0 to 30, that each pixel loses for this viewer, as floats ``(..., 1, H, W)``.
 
     It is the pixel's mean loss against the image's colours, or, if that is more, its worst loss against a flat colour
     such as a chart line's. It has no gradient.
     """
-    batch, viewer = _checked(image), Simulate(deficiency, check_severity_number(severity))
+    batch, viewer = _checked(image), Simulate(*check_viewer(deficiency, severity))
     with full_precision(batch):
         palette, (inks, certain) = extract_palette([batch], False, _COLORS), _inks(batch)
     others = torch.cat([palette.lab, inks], 2)[..., None]
@@ -59,13 +59,13 @@ def confusion_map(image: Tensor, deficiency: str, severity: float = 1.0) -> Tens
 
 
 @torch.no_grad()
-def closest_inks(image: Tensor, deficiency: str, severity: float = 1.0) -> Tensor:
+def closest_inks(image: Tensor, deficiency: str, severity: float | str | None = None) -> Tensor:
     """The CIE76 that this viewer sees between the two most alike of an image's flat colours, such as a chart's lines.
 
     About 5 is barely visible and 20 is safe. Only pairs at least 20 apart for normal vision count; without one, the
     result is infinite.
     """
-    batch, viewer = _checked(image), Simulate(deficiency, check_severity_number(severity))
+    batch, viewer = _checked(image), Simulate(*check_viewer(deficiency, severity))
     with full_precision(batch):
         inks, certain = _inks(batch)
     lab = inks[..., None]

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from cvdtorch.checks import check_choice, check_deficiencies, check_integer, check_number
+from cvdtorch.checks import check_choice, check_integer, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.module import Module
 from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.metrics.sample import PairSample, gaps, sample_pairs
 from cvdtorch.simulate import Simulate
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.viewers import check_viewer, check_viewers
 
 
 def shortfall(normal: Tensor, seen: Tensor) -> Tensor:
@@ -24,13 +24,18 @@ def _excess(normal: Tensor, seen: Tensor) -> Tensor:
     return (seen - 2 * normal - 2).relu()
 
 
-def _distances(pairs: PairSample, deficiency: str, severity: float) -> tuple[Tensor, Tensor]:
-    viewer = Simulate(deficiency, check_severity_number(severity))
+def _distances(pairs: PairSample, deficiency: str, severity: float | str | None) -> tuple[Tensor, Tensor]:
+    viewer = Simulate(*check_viewer(deficiency, severity))
     return gaps(linear_rgb_to_lab(pairs.original)), gaps(viewer.seen_lab(pairs.image))
 
 
 def lost_contrast(
-    image: Tensor, deficiency: str, severity: float = 1.0, *, original: Tensor | None = None, relative: bool = False
+    image: Tensor,
+    deficiency: str,
+    severity: float | str | None = None,
+    *,
+    original: Tensor | None = None,
+    relative: bool = False,
 ) -> Tensor:
     """The mean CIE76 that a pair of pixels loses for this viewer, of the up to 30 that it has for normal vision.
 
@@ -45,7 +50,9 @@ def lost_contrast(
     return lost / pairs.mean(normal.clamp(max=CLEARLY_DIFFERENT)).clamp_min(1e-2) if relative else lost
 
 
-def invented_contrast(image: Tensor, deficiency: str, severity: float = 1.0, *, original: Tensor) -> Tensor:
+def invented_contrast(
+    image: Tensor, deficiency: str, severity: float | str | None = None, *, original: Tensor
+) -> Tensor:
     """The mean CIE76 that pairs show this viewer beyond twice their original distance plus 2: noise and bands."""
     pairs = sample_pairs(image, original)
     return pairs.mean(_excess(*_distances(pairs, deficiency, severity)))
@@ -74,14 +81,14 @@ class ContrastLoss(Module):
     def __init__(
         self,
         deficiency: str | Sequence[str],
-        severity: float = 1.0,
+        severity: float | str | None = None,
         *,
         shift_weight: float = 0.04,
         pairs: int = 8192,
         reduction: str = "mean",
     ) -> None:
         super().__init__()
-        names, severity = check_deficiencies(deficiency), check_severity_number(severity)
+        names, severity = check_viewers(deficiency, severity)
         self.viewers = nn.ModuleList(Simulate(name, severity) for name in names)
         self.shift_weight = check_number("shift_weight", shift_weight, 0)
         self.pairs = check_integer("pairs", pairs, 2)

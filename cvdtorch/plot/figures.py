@@ -29,12 +29,12 @@ def _rendered(figure: Any) -> Tensor:
     return to_tensor(np.asarray(Image.open(buffer).convert("RGBA")))
 
 
-def simulate_figure(figure: Any, deficiency: str, severity: float = 1.0) -> Image.Image:
+def simulate_figure(figure: Any, deficiency: str, severity: float | str | None = None) -> Image.Image:
     """A matplotlib figure as this viewer sees it. The figure is left as it is."""
     return as_pillow(Simulate(deficiency, severity)(_rendered(figure)))
 
 
-def recolor_figure(figure: Any, deficiency: str | Sequence[str], severity: float = 1.0) -> Image.Image:
+def recolor_figure(figure: Any, deficiency: str | Sequence[str], severity: float | str | None = None) -> Image.Image:
     """A picture of a matplotlib figure, through ``Recolor``. For vector output, draw it with ``recolor_palette``."""
     return as_pillow(Recolor(deficiency, severity)(_rendered(figure)))
 

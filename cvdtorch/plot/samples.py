@@ -7,19 +7,22 @@ import torch
 from PIL import Image, ImageDraw, ImageFont
 from torch import Tensor
 
-from cvdtorch.checks import DEFICIENCIES, check_choice
 from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.image import from_float
 from cvdtorch.io.picture import to_tensor
 from cvdtorch.simulate.dichromat import CONFUSION_AXES
+from cvdtorch.viewers import check_viewer
 
 _OVERSAMPLE = 3
+_EQUAL_LUMINANCE = (SRGB.to_xyz[1][1], -SRGB.to_xyz[1][0], 0.0)  # red traded for green
 _TABLEAU = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#bcbd22")
 
 
 def dot_plate(text: str = "74", deficiency: str = "deutan", *, size: int = 400, seed: int = 0) -> Tensor:
     """A plate of dots, uint8 ``(3, size, size)``. Its text has a colour that this viewer takes for the ground's."""
-    axis = np.array(CONFUSION_AXES[check_choice("deficiency", deficiency, DEFICIENCIES)])
+    deficiency, _ = check_viewer(deficiency)
+    axis = np.array(CONFUSION_AXES.get(deficiency, _EQUAL_LUMINANCE))
     generator, side = np.random.default_rng(seed), size * _OVERSAMPLE
     mask = Image.new("1", (side, side))
     font = ImageFont.load_default(side * min(0.62, 1.25 / max(1, len(text))))

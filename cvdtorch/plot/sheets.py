@@ -7,12 +7,13 @@ import torch
 from PIL import Image, ImageDraw, ImageFont
 from torch import Tensor
 
-from cvdtorch.checks import check_deficiencies, check_integer
+from cvdtorch.checks import check_integer
 from cvdtorch.core.image import as_input, check_tensor
 from cvdtorch.io.formats.common import to_pillow
 from cvdtorch.io.picture import on_white, to_frame, with_depth
 from cvdtorch.recolor import Recolor
 from cvdtorch.simulate import Simulate
+from cvdtorch.viewers import check_viewers
 
 _GAP, _LABEL = 8, 24
 
@@ -53,7 +54,7 @@ def _scaled(image: Image.Image, width: int) -> Image.Image:
 def compare(
     image: Tensor,
     deficiency: str | Sequence[str] = "deutan",
-    severity: float = 1.0,
+    severity: float | str | None = None,
     *,
     methods: Mapping[str, Callable[[Tensor], Tensor]] | None = None,
     width: int = 320,
@@ -62,7 +63,7 @@ def compare(
 
     ``methods`` maps labels to modules. By default it holds one ``Recolor`` for all the viewers.
     """
-    names = check_deficiencies(deficiency)
+    names, severity = check_viewers(deficiency, severity)
     methods = {"Recolor": Recolor(names, severity)} if methods is None else methods
     columns = {"original": image, **{label: as_input(method(image)) for label, method in methods.items()}}
     rows = [{f"{label}, {name} view": Simulate(name, severity)(x) for label, x in columns.items()} for name in names]

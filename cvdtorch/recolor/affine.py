@@ -17,8 +17,8 @@ from cvdtorch.recolor.rigid import FittedRigidTransform, move
 from cvdtorch.sampling.palette import Palette, extract_palette
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.dichromat import vienot_for_crt
-from cvdtorch.simulate.linear_models import LINEAR_MODELS, check_viewer
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.simulate.linear_models import LINEAR_MODELS, check_model
+from cvdtorch.viewers import check_viewer
 
 _COLORS = 96
 _COOCCURRENCE_REACH = 3.0  # pixels; the paper suggests 3 or 5
@@ -49,7 +49,7 @@ class AffineRecolor(AdaptiveMethod):
     def __init__(
         self,
         deficiency: str,
-        severity: float = 1.0,
+        severity: float | str | None = None,
         *,
         cost: str = "plain",
         beta: float = 0.004,
@@ -60,8 +60,9 @@ class AffineRecolor(AdaptiveMethod):
         model: str = "brettel",
     ) -> None:
         super().__init__()
-        check_viewer(deficiency, check_choice("model", model, (*LINEAR_MODELS, "vienot-crt")).removesuffix("-crt"))
-        self.deficiency, self.severity, self.model = deficiency, check_severity_number(severity), model
+        deficiency, severity = check_viewer(deficiency, severity)
+        check_model(deficiency, check_choice("model", model, (*LINEAR_MODELS, "vienot-crt")).removesuffix("-crt"))
+        self.deficiency, self.severity, self.model = deficiency, severity, model
         self.cost = check_choice("cost", cost, ("plain", "frequency", "cooccurrence"))
         self.beta, self.scale = check_number("beta", beta, 0), check_flag("scale", scale)
         self.optimizer = check_choice("optimizer", optimizer, ("gradient", "evolution"))

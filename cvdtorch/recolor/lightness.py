@@ -6,7 +6,7 @@ import math
 import torch
 from torch import Tensor
 
-from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.checks import check_choice
 from cvdtorch.color import matrix
 from cvdtorch.color.gamut import toward_gray
 from cvdtorch.color.lab import lab_to_linear_rgb, lightness_to_luminance, linear_rgb_to_lab, luminance
@@ -16,7 +16,7 @@ from cvdtorch.core.color_map import ColorMap
 from cvdtorch.gray.color2gray import Color2GrayMethod
 from cvdtorch.gray.maps import LightnessMap
 from cvdtorch.simulate import Simulate
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.viewers import check_viewer
 
 # Below this linear value (level 16) a colour's chromaticity is mostly noise.
 _DARK = 0.005
@@ -98,7 +98,7 @@ class LightnessEmbedding(Color2GrayMethod):
     def __init__(
         self,
         deficiency: str,
-        severity: float = 1.0,
+        severity: float | str | None = None,
         gamut: str = "desaturate",
         *,
         alpha: float = 15.0,
@@ -106,8 +106,7 @@ class LightnessEmbedding(Color2GrayMethod):
         beta: int = 8,
     ) -> None:
         super().__init__(alpha, theta, beta)
-        self.deficiency = check_choice("deficiency", deficiency, DEFICIENCIES)
-        self.severity = check_severity_number(severity)
+        self.deficiency, self.severity = check_viewer(deficiency, severity)
         self.gamut = check_choice("gamut", gamut, ("desaturate", "clip"))
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:

@@ -17,7 +17,7 @@ _HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")
 def recolor_palette(
     colors: Iterable[str],
     deficiency: str | Sequence[str],
-    severity: float = 1.0,
+    severity: float | str | None = None,
     *,
     strength: float = 1.0,
     background: str | None = "#ffffff",

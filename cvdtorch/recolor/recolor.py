@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from cvdtorch.checks import check_deficiencies, check_number
+from cvdtorch.checks import check_number
 from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb
 from cvdtorch.color.ops import clip_unit, lattice
 from cvdtorch.core.adaptive import AdaptiveMethod
@@ -15,10 +15,10 @@ from cvdtorch.fit.field import TABLE_SIZE, Field
 from cvdtorch.fit.scene import Scene, describe_images
 from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.simulate import Simulate
-from cvdtorch.simulate.severity import check_severity_number
+from cvdtorch.viewers import check_viewers
 
 # The price of moving the average pixel by 1 CIE76. They differ so that each viewer gets about the same shift.
-_SHIFT_PRICES = {"protan": 0.027, "deutan": 0.022, "tritan": 0.037}
+_SHIFT_PRICES = {"protan": 0.027, "deutan": 0.022, "tritan": 0.037, "achromat": 0.037}
 _EXAGGERATION, _GRADIENT_CAUTION = 1.5, 6.0
 
 
@@ -44,11 +44,12 @@ class Recolor(AdaptiveMethod):
     torch.Size([3, 1, 2])
     """
 
-    def __init__(self, deficiency: str | Sequence[str], severity: float = 1.0, *, strength: float = 1.0) -> None:
+    def __init__(
+        self, deficiency: str | Sequence[str], severity: float | str | None = None, *, strength: float = 1.0
+    ) -> None:
         super().__init__()
-        names = check_deficiencies(deficiency)
-        self.deficiency = deficiency if isinstance(deficiency, str) else names
-        self.severity = check_severity_number(severity)
+        names, self.severity = check_viewers(deficiency, severity)
+        self.deficiency = names[0] if isinstance(deficiency, str) else names
         self.strength = check_number("strength", strength, 0, 4)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
@@ -59,7 +60,7 @@ class Recolor(AdaptiveMethod):
         return ColorLUT(clip_unit(change.unflatten(3, (TABLE_SIZE, -1)) + lattice(TABLE_SIZE, nodes)), channels=None)
 
     def _field(self, scene: Scene) -> Field:
-        names = check_deficiencies(self.deficiency)
+        names, _ = check_viewers(self.deficiency)
         viewers = [Simulate(name, self.severity) for name in names]
 
         def view(lab: Tensor) -> Tensor:

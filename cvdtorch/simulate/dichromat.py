@@ -6,13 +6,13 @@
 
 from torch import Tensor
 
-from cvdtorch.checks import DEFICIENCIES
 from cvdtorch.color import matrix
 from cvdtorch.color.curve import Curve
 from cvdtorch.color.lms import SMITH_POKORNY
 from cvdtorch.color.matrix import IDENTITY, ONES, Matrix, Vector
 from cvdtorch.color.ops import apply_matrix, clip_unit
 from cvdtorch.color.spaces import SRGB
+from cvdtorch.viewers import DEFICIENCIES
 
 # The direction in linear sRGB along which only the missing cone's response changes.
 CONFUSION_AXES = dict(

@@ -6,18 +6,29 @@ Each model is ``M·c + fold·max(side·c, 0)`` in linear sRGB, with coefficients
 import torch
 from torch import Tensor
 
-from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.checks import check_choice
 from cvdtorch.color.matrix import IDENTITY, Matrix
 from cvdtorch.color.ops import apply_matrix, constant
+from cvdtorch.color.spaces import SRGB
 from cvdtorch.simulate.dichromat import brettel, vienot
 from cvdtorch.simulate.machado import MACHADO
 from cvdtorch.simulate.severity import severity_values
+from cvdtorch.viewers import VIEWERS
 
 LINEAR_MODELS = ("brettel", "vienot", "machado")
 
 
 def _steps(model: str, deficiency: str) -> tuple[Matrix, ...]:
     """The rows of M, then for Brettel ``side`` and ``fold``, at evenly spaced severities."""
+    if deficiency == "achromat":
+        # The same in every model, so it only takes on each one's shape.
+        luminance = SRGB.to_xyz[1]
+        count, unfolded = len(_steps(model, "protan")), ((0.0, 0.0, 0.0),) * 2 if model == "brettel" else ()
+        shares = [step / (count - 1) for step in range(count)]
+        return tuple(
+            (*(tuple(x + share * (y - x) for x, y in zip(row, luminance, strict=True)) for row in IDENTITY), *unfolded)
+            for share in shares
+        )
     if model == "machado":
         # The table has six decimals, so its rows miss a sum of 1 by up to 2e-6. Scaling them keeps grays exact.
         steps = [(flat[0:3], flat[3:6], flat[6:9]) for flat in MACHADO[deficiency]]
@@ -28,17 +39,16 @@ def _steps(model: str, deficiency: str) -> tuple[Matrix, ...]:
     return (*IDENTITY, side, (0.0, 0.0, 0.0)), (*projection, side, fold)
 
 
-_TABLES = {model: tuple(_steps(model, name) for name in DEFICIENCIES) for model in LINEAR_MODELS}
+_TABLES = {model: tuple(_steps(model, name) for name in VIEWERS) for model in LINEAR_MODELS}
 
 
-def check_viewer(deficiency: str, model: str, models: tuple[str, ...] = LINEAR_MODELS) -> None:
-    check_choice("deficiency", deficiency, DEFICIENCIES)
+def check_model(deficiency: str, model: str, models: tuple[str, ...] = LINEAR_MODELS) -> None:
     if check_choice("model", model, models) == "vienot" and deficiency == "tritan":
         raise ValueError("model 'vienot' is not valid for 'tritan', which needs two half-planes: use model='brettel'")
 
 
 def coefficients(model: str, kind: int | Tensor, severity: float | Tensor, like: Tensor) -> Tensor:
-    """A model's coefficients, ``([count,] rows, 3)``. ``kind`` is one index into ``DEFICIENCIES``, or several."""
+    """A model's coefficients, ``([count,] rows, 3)``. ``kind`` is one index into ``VIEWERS``, or several."""
     last = len(_TABLES[model][0]) - 1
     if isinstance(kind, int) and not isinstance(severity, Tensor):
         step = min(int(severity * last), last - 1)

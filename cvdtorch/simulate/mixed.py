@@ -8,7 +8,7 @@ from cvdtorch.simulate.linear_models import coefficients, project
 
 
 class MixedSimulate(ColorMap):
-    """``Simulate`` in one pass, for ``kind`` (indices into ``DEFICIENCIES``) and ``severity`` of shape ``(count,)``."""
+    """``Simulate`` in one pass, for ``kind`` (indices into ``VIEWERS``) and ``severity`` of shape ``(count,)``."""
 
     linear_light = True
     per_image = ("kind", "severity")

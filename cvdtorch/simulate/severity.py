@@ -2,16 +2,16 @@
 
 from torch import Tensor, nn
 
-from cvdtorch.checks import check_number
-
-_MEANING = "severity (0 is normal vision, 1 a dichromat)"
+from cvdtorch.viewers import check_severity_number, check_viewer
 
 
-def check_severity_number(severity: float) -> float:
-    return check_number(_MEANING, severity, 0, 1)
+def check_viewer_or_batch(deficiency: str, severity: float | str | Tensor | None) -> tuple[str, float | Tensor]:
+    """``check_viewer``, where the severity may be a tensor."""
+    name, implied = check_viewer(deficiency)
+    return name, implied if severity is None else check_severity(severity)
 
 
-def check_severity(severity: float | Tensor) -> float | Tensor:
+def check_severity(severity: float | str | Tensor) -> float | Tensor:
     """Check a severity once, when a module is built. Reading a tensor's values would stall a forward pass."""
     if not isinstance(severity, Tensor):
         return check_severity_number(severity)

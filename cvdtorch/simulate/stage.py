@@ -6,14 +6,15 @@ The thesis's scale is unusual: its Lab takes XYZ in 0..1 against a white of Y = 
 import torch
 from torch import Tensor, nn
 
-from cvdtorch.checks import DEFICIENCIES, check_choice
+from cvdtorch.checks import check_choice
 from cvdtorch.color import matrix
 from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab, luminance
 from cvdtorch.color.lms import CIE_2006
 from cvdtorch.color.ops import apply_matrix, check_colors, constant, working_dtype
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.module import Module
-from cvdtorch.simulate.severity import check_severity, severity_values
+from cvdtorch.simulate.severity import check_severity, check_viewer_or_batch, severity_values
+from cvdtorch.viewers import DEFICIENCIES
 
 WEIGHT_NAMES = ("l_rg", "m_rg", "s_rg", "l_yb", "m_yb", "s_yb", "l_v", "m_v")
 WEIGHTS: dict[str, dict[str | None, tuple[float, ...]]] = {
@@ -99,14 +100,16 @@ class StageNetwork(Module):
     def __init__(
         self,
         deficiency: str | None = None,
-        severity: float | Tensor = 1.0,
+        severity: float | str | Tensor | None = None,
         *,
         weights: str | Tensor = "refitted",
         normal_weights: str | Tensor | None = None,
     ) -> None:
         super().__init__()
+        if deficiency is not None:
+            deficiency, severity = check_viewer_or_batch(deficiency, severity)
         self.deficiency = check_choice("deficiency", deficiency, PRESENT)
-        self.store("severity", check_severity(severity))
+        self.store("severity", check_severity(1.0 if severity is None else severity))
         values = _weight_values(weights, deficiency)
         self.weights = nn.Parameter(values * values.new_tensor(PRESENT[deficiency]))
         if normal_weights is None:

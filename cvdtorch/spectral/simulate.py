@@ -37,7 +37,7 @@ class SpectralSimulate(Module):
     def __init__(
         self,
         deficiency: str | None = None,
-        severity: float | Tensor = 1.0,
+        severity: float | str | Tensor | None = None,
         wavelengths: Samples | None = None,
         illuminant: str | Samples | None = "D65",
         *,

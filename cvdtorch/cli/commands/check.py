@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cvdtorch.checks import DEFICIENCIES, check_number
+from cvdtorch.checks import check_number
 from cvdtorch.cli.messages import FAILED, OVER_THRESHOLD, describe, say
 from cvdtorch.cli.options import (
     MEGAPIXELS,
@@ -18,6 +18,7 @@ from cvdtorch.cli.options import (
     pixel_limit,
     viewers,
 )
+from cvdtorch.viewers import DEFICIENCIES
 
 _JSON_VERSION = 1
 
@@ -25,7 +26,7 @@ _JSON_VERSION = 1
 def command(
     inputs: Inputs,
     deficiency: Deficiencies = None,
-    severity: Severity = 1.0,
+    severity: Severity = None,
     threshold: Annotated[
         float | None, typer.Option(help="Exit with 3 if a viewer loses a larger share, 0 to 1.")
     ] = None,
@@ -48,10 +49,10 @@ def command(
     from cvdtorch.metrics import closest_inks, lost_contrast
     from cvdtorch.plot.heat import heat_sheet
 
-    names, where, limit = viewers(deficiency, DEFICIENCIES), pick_device(device), pixel_limit(max_megapixels)
+    names, amount = viewers(deficiency, severity, DEFICIENCIES)
+    where, limit = pick_device(device), pixel_limit(max_megapixels)
     most = 1.0 if threshold is None else check_number("--threshold (a share)", threshold, 0, 1)
     least = check_number("--min-distance", min_distance or 0.0, 0)
-    check_number("--severity", severity, 0, 1)
     found = find_files(inputs, Path(heatmap) if heatmap else None)
     jobs = [job for job in found.files if not is_video(job.source) or job.source in inputs]
     if heatmap:
@@ -65,14 +66,14 @@ def command(
             image = read_image(source, max_pixels=limit).to(where)
             scores = {
                 name: (
-                    float(lost_contrast(image, name, severity, relative=True)),
-                    float(closest_inks(image, name, severity)),
+                    float(lost_contrast(image, name, amount, relative=True)),
+                    float(closest_inks(image, name, amount)),
                 )
                 for name in names
             }
             if heatmap:
                 check_output(target, [source], overwrite)
-                write_image(to_tensor(heat_sheet(image, names, severity)), target)
+                write_image(to_tensor(heat_sheet(image, names, amount)), target)
         except (ValueError, OSError) as error:
             reports.append({"path": str(source), "error": describe(error, source)})
             continue
@@ -88,7 +89,7 @@ def command(
                 error=False,
             )
     if as_json:
-        print(json.dumps({"version": _JSON_VERSION, "severity": severity, "images": reports}, indent=2))
+        print(json.dumps({"version": _JSON_VERSION, "severity": amount, "images": reports}, indent=2))
     if any("error" in report for report in reports):
         raise typer.Exit(FAILED)
     if not all(entry["passed"] for report in reports for entry in report["viewers"].values()):

@@ -23,7 +23,7 @@ def command(
     image: Annotated[Path, typer.Argument(help="An image file.")],
     output: OutputFile,
     deficiency: Deficiencies = None,
-    severity: Severity = 1.0,
+    severity: Severity = None,
     method: Annotated[list[str] | None, method_option(*RECOLORINGS, *GRAYS)] = None,
     width: Annotated[int, typer.Option(help="Of each picture on the sheet, in pixels.")] = 360,
     device: Device = "auto",
@@ -38,13 +38,13 @@ def command(
     from cvdtorch.plot import compare
 
     check_output(output, [image], overwrite)
-    names, methods = viewers(deficiency), {}
+    (names, amount), methods = viewers(deficiency, severity), {}
     for name in ",".join(method or RECOLORINGS).split(","):
         if check_choice("method", name, RECOLORINGS + GRAYS) in GRAYS:
             methods[name] = graying(name)
         elif name in ("lightness", "affine") and len(names) > 1:
-            methods |= {f"{name} for {viewer}": recoloring(name, (viewer,), severity) for viewer in names}
+            methods |= {f"{name} for {viewer}": recoloring(name, (viewer,), amount) for viewer in names}
         else:
-            methods[name] = recoloring(name, names, severity)
+            methods[name] = recoloring(name, names, amount)
     pixels = read_image(image, max_pixels=pixel_limit(max_megapixels)).to(pick_device(device))
-    write_sheet(compare(pixels, names, severity, methods=methods, width=width), output)
+    write_sheet(compare(pixels, names, amount, methods=methods, width=width), output)

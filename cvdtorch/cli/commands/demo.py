@@ -1,13 +1,13 @@
 from pathlib import Path
 
 import cvdtorch
-from cvdtorch.cli.options import Deficiency, OutputFile, Overwrite, Severity
+from cvdtorch.cli.options import Deficiency, OutputFile, Overwrite, Severity, viewer
 
 
 def command(
     output: OutputFile = Path("demo.png"),
     deficiency: Deficiency = "deutan",
-    severity: Severity = 1.0,
+    severity: Severity = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a dot plate and a chart, recolour them, and write a labelled sheet."""
@@ -16,7 +16,8 @@ def command(
     from cvdtorch.plot import dot_plate, line_chart, sheet
 
     check_output(output, [], overwrite)
-    see, recolor, rows = cvdtorch.Simulate(deficiency, severity), cvdtorch.Recolor(deficiency, severity), []
+    deficiency, amount = viewer(deficiency, severity)
+    see, recolor, rows = cvdtorch.Simulate(deficiency, amount), cvdtorch.Recolor(deficiency, amount), []
     for original in (dot_plate(deficiency=deficiency), line_chart()):
         recolored = recolor(original)
         rows.append(

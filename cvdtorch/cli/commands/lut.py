@@ -27,7 +27,7 @@ def command(
         list[Path] | None, typer.Argument(metavar="[INPUT]...", help="Images to fit one map to, or one saved map.")
     ] = None,
     deficiency: Deficiencies = None,
-    severity: Severity = 1.0,
+    severity: Severity = None,
     method: Annotated[str | None, method_option(*RECOLORINGS, *GRAYS, *MODELS)] = None,
     strength: Strength = None,
     size: Annotated[int | None, typer.Option(help="Nodes on each axis. By default the map's own, or 65.")] = None,
@@ -43,7 +43,7 @@ def command(
     from cvdtorch.io.maps import MAP_READERS
 
     suffix = check_choice("map suffix", output.suffix.lower(), MAP_READERS)
-    inputs, names = inputs or [], viewers(deficiency)
+    inputs, (names, amount) = inputs or [], viewers(deficiency, severity)
     method = check_choice("method", method or ("recolor" if inputs else "brettel"), RECOLORINGS + GRAYS + MODELS)
     check_output(output, inputs, overwrite)
     if (method in MODELS) == bool(inputs):
@@ -54,9 +54,9 @@ def command(
     if len(inputs) == 1 and inputs[0].suffix.lower() in MAP_READERS:
         color_map = MAP_READERS[inputs[0].suffix.lower()](inputs[0])
     elif method in MODELS:
-        color_map = cvdtorch.Simulate(only(names, method), severity, method)
+        color_map = cvdtorch.Simulate(only(names, method), amount, method)
     else:
-        module = graying(method) if method in GRAYS else recoloring(method, names, severity, strength=strength)
+        module = graying(method) if method in GRAYS else recoloring(method, names, amount, strength=strength)
         images = sample_for_joint_fit([job.source for job in find_files(inputs).files], pixel_limit(max_megapixels))
         color_map = module.fit([image.to(pick_device(device)) for image in images], joint=True)
     if suffix == ".cube":

@@ -10,7 +10,7 @@ from cvdtorch.cli.options import Batch, Deficiencies, Severity, Strength, method
 def command(
     batch: Batch,
     deficiency: Deficiencies = None,
-    severity: Severity = 1.0,
+    severity: Severity = None,
     method: Annotated[str, method_option(*RECOLORINGS)] = "recolor",
     strength: Strength = None,
     joint: Annotated[
@@ -22,7 +22,7 @@ def command(
     from cvdtorch.cli.plan import plan
     from cvdtorch.cli.runner import run_batch
 
-    module = recoloring(method, viewers(deficiency), severity, strength=strength)
+    module = recoloring(method, *viewers(deficiency, severity), strength=strength)
     if joint:
         images = sample_for_joint_fit([job.source for job in plan(batch).files], batch.max_pixels)
         run_batch(module.fit(images, joint=True), batch)

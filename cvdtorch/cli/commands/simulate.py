@@ -2,17 +2,17 @@ from typing import Annotated
 
 import cvdtorch
 from cvdtorch.cli.methods import MODELS
-from cvdtorch.cli.options import Batch, Deficiency, Severity, method_option, with_batch
+from cvdtorch.cli.options import Batch, Deficiency, Severity, method_option, viewer, with_batch
 
 
 @with_batch
 def command(
     batch: Batch,
     deficiency: Deficiency = "deutan",
-    severity: Severity = 1.0,
+    severity: Severity = None,
     method: Annotated[str, method_option(*MODELS)] = "brettel",
 ) -> None:
     """Show images and video as a viewer with a deficiency sees them."""
     from cvdtorch.cli.runner import run_batch
 
-    run_batch(cvdtorch.Simulate(deficiency, severity, method), batch)
+    run_batch(cvdtorch.Simulate(*viewer(deficiency, severity), method), batch)

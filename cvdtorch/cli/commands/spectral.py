@@ -6,7 +6,7 @@ import typer
 
 import cvdtorch
 from cvdtorch.cli.messages import FAILED, describe, say
-from cvdtorch.cli.options import Device, Overwrite, Severity, method_option
+from cvdtorch.cli.options import Device, Overwrite, Severity, method_option, viewer
 
 _STRIP = (0.0, 0.25, 0.5, 0.75, 1.0)
 
@@ -17,7 +17,7 @@ def command(
     deficiency: Annotated[
         str | None, typer.Option("--deficiency", "-d", help="protan, deutan or tritan. By default a normal observer.")
     ] = None,
-    severity: Severity = 1.0,
+    severity: Severity = None,
     method: Annotated[str, method_option("refitted", "published")] = "refitted",
     strip: Annotated[bool, typer.Option("--strip", help="Write five severities side by side.")] = False,
     wavelengths: Annotated[
@@ -40,6 +40,7 @@ def command(
     from cvdtorch.plot import sheet
     from cvdtorch.spectral import auto_exposure
 
+    deficiency, level = viewer(deficiency, severity) if deficiency else (None, 1.0)
     if strip and deficiency is None:
         raise ValueError("--strip shows the severities of one deficiency: name it with --deficiency")
     grid, where = None if wavelengths is None else _parse_wavelengths(wavelengths), pick_device(device)
@@ -59,7 +60,7 @@ def command(
             gain = auto_exposure(cube.values, cube.wavelengths)
             say(f"{source} holds raw counts: --exposure {gain:.4g} lets the brightest 1% of pixels clip")
         values, images = cube.values.to(where), {}
-        for amount in _STRIP if strip else (severity,):
+        for amount in _STRIP if strip else (level,):
             module = cvdtorch.SpectralSimulate(
                 deficiency, amount, cube.wavelengths, light, exposure=gain, weights=method
             )
