@@ -8,14 +8,13 @@ from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.tiles import map_tiles, tile_size
-from cvdtorch.fit.scene import INKS
 from cvdtorch.metrics.contrast import shortfall
 from cvdtorch.sampling.inks import find_inks
 from cvdtorch.sampling.palette import extract_palette
 from cvdtorch.simulate import Simulate
 from cvdtorch.viewers import check_viewer
 
-_COLORS = 40
+_COLORS, _INKS = 40, 24
 # Inks closer than this for normal vision are not meant to be told apart at a glance.
 _DISTINCT = 20.0
 
@@ -29,7 +28,7 @@ def _checked(image: Tensor) -> Tensor:
 
 def _inks(batch: Tensor) -> tuple[Tensor, Tensor]:
     """Lab ``(B, 3, n)``, and which of them are certainly inks."""
-    lab, confidence = find_inks([batch], False, INKS)
+    lab, confidence = find_inks([batch], False, _INKS)
     return lab, confidence == 1
 
 

@@ -9,10 +9,11 @@ from cvdtorch.checks import check_choice, check_integer, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.module import Module
-from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.metrics.sample import PairSample, gaps, sample_pairs
 from cvdtorch.simulate import Simulate
 from cvdtorch.viewers import check_viewer, check_viewers
+
+CLEARLY_DIFFERENT = 30.0  # CIE76: two colours gain nothing by lying further apart
 
 
 def shortfall(normal: Tensor, seen: Tensor) -> Tensor:
