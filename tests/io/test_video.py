@@ -7,6 +7,7 @@ import pytest
 from support import CONFUSED, apart, halves
 
 from cvdtorch.io.picture import to_tensor
+from cvdtorch.io.video import map_video, sample_frames
 
 PICTURE = ("-f", "lavfi", "-i", "gradients=s=96x64:r=10:d=2:seed=1:c0=0xc86450:c1=0x2060d0:speed=0.05")
 SOUND = ("-f", "lavfi", "-i", "sine=d=2")
@@ -86,3 +87,17 @@ def test_a_damaged_video_gives_one_line_and_no_output(tmp_path, cli, suffix, kep
     code, _, errors = cli("simulate", path, "-o", tmp_path / f"out.{suffix}")
     assert (code, len(errors)) == (1, 1)
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_sample_is_bounded_and_evenly_spaced(tmp_path):
+    ffmpeg(*PICTURE, tmp_path / "in.mp4")
+    sample = sample_frames(tmp_path / "in.mp4", 4)
+    assert np.diff(sample.seconds) == pytest.approx([0.5] * 3)
+    assert [frame.shape for frame in sample.frames] == [(3, 64, 96)] * 4
+
+
+def test_a_higher_crf_gives_a_smaller_file(tmp_path):
+    ffmpeg(*PICTURE, tmp_path / "in.mp4")
+    for crf in (10, 40):
+        map_video(tmp_path / "in.mp4", tmp_path / f"{crf}.mp4", lambda frame: frame, crf=crf)
+    assert (tmp_path / "40.mp4").stat().st_size < (tmp_path / "10.mp4").stat().st_size / 1.5

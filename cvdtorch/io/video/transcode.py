@@ -34,7 +34,12 @@ _LIMITED, _FULL = 1, 2
 
 
 def map_video(
-    source: AnyPath, target: AnyPath, function: Callable[[Tensor], Tensor], max_pixels: int = MAX_PIXELS
+    source: AnyPath,
+    target: AnyPath,
+    function: Callable[[Tensor], Tensor],
+    max_pixels: int = MAX_PIXELS,
+    *,
+    crf: float | None = None,
 ) -> list[str]:
     """Pass each frame through ``function`` as ``(3 or 4, H, W)``, and copy the rest. Returns warnings."""
     av = require("av", "video")
@@ -47,14 +52,15 @@ def map_video(
                 raise ValueError("it has no video stream")
             check_size(videos[0].width * videos[0].height, max_pixels)
             with av.open(f"file:{part}", "w", format=container, container_options={"fflags": "+bitexact"}) as writer:
-                return _Transcoder(av, reader, writer, videos[0], codec).run(source, function)
+                return _Transcoder(av, reader, writer, videos[0], codec, crf).run(source, function)
     except (av.FFmpegError, ValueError) as error:
         raise ValueError(f"{source}: cannot convert this video: {getattr(error, 'strerror', None) or error}") from error
 
 
 class _Transcoder:
-    def __init__(self, av: Any, reader: Any, writer: Any, video: Any, codec: str) -> None:
+    def __init__(self, av: Any, reader: Any, writer: Any, video: Any, codec: str, crf: float | None) -> None:
         self.av, self.reader, self.writer, self.video, self.codec = av, reader, writer, video, codec
+        self.crf = crf
         self.notes: list[str] = []
 
     def run(self, source: AnyPath, function: Callable[[Tensor], Tensor]) -> list[str]:
@@ -91,7 +97,8 @@ class _Transcoder:
         encoder = name if name in _LOSSLESS else _ENCODERS.get(name, self.codec)
         encoder = encoder if encoder in self.writer.supported_codecs else self.codec
         encoder = "libx264rgb" if encoder == "libx264" and first.format.name == "gbrp" else encoder
-        output = self.writer.add_stream(encoder, self.video.guessed_rate or 25, dict(_OPTIONS.get(encoder, {})))
+        options = _OPTIONS.get(encoder, {}) | ({} if self.crf is None else {"crf": f"{self.crf:g}"})
+        output = self.writer.add_stream(encoder, self.video.guessed_rate or 25, options)
         output.width, output.height = first.width, first.height
         output.time_base = output.codec_context.time_base = self.video.time_base
         output.metadata.update(self.video.metadata)
