@@ -1,18 +1,34 @@
 """Reading and writing single pictures, for the commands that do not mirror a folder."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 from torch import Tensor
 
+from cvdtorch.cli.finding import is_video
 from cvdtorch.cli.messages import say
-from cvdtorch.cli.plan import is_video
 from cvdtorch.io import read_image, write_image
-from cvdtorch.io.picture import to_tensor
+from cvdtorch.io.images import read_picture
+from cvdtorch.io.picture import to_tensor, with_depth
 
 _MOST_IMAGES, _MOST_PIXELS = 64, 1 << 21
+
+
+def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
+    """Every page or frame of a file as ``(3 or 4, H, W)``, uint8 or uint16, with a label such as ``"page 2"``.
+
+    A file of one image has the label ``""``. Warnings are printed. A bad file raises ``ValueError``, ``OSError``,
+    ``MemoryError``, or ``ImportError`` for a missing extra, perhaps after some of its frames.
+    """
+    picture = read_picture(path, max_pixels)
+    for note in dict.fromkeys(picture.notes):
+        say(f"warning: {path}: {note}")
+    for number, frame in enumerate(picture.frames, 1):
+        label = f"{'frame' if picture.durations else 'page'} {number}" if len(picture.frames) > 1 else ""
+        yield label, to_tensor(with_depth(frame, np.uint16) if frame.dtype.kind == "f" else frame)
 
 
 def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:

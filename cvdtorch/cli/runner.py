@@ -1,5 +1,6 @@
 """Turning files into files: threads decode ahead and encode behind, while the main thread computes."""
 
+import os
 import sys
 import time
 from collections import deque
@@ -13,9 +14,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from torch import nn
 
 from cvdtorch.cli.compute import Pipeline
+from cvdtorch.cli.finding import Job, is_video, name_some
 from cvdtorch.cli.messages import FAILED, describe, say
 from cvdtorch.cli.options import Batch
-from cvdtorch.cli.plan import Job, is_video, plan, remove_unfinished
+from cvdtorch.cli.plan import plan, remove_unfinished
 from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
 from cvdtorch.io.images import read_picture, write_picture
 from cvdtorch.io.picture import Picture
@@ -31,7 +33,7 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
     started, pipeline, found = time.monotonic(), Pipeline(module, pick_device(batch.device)), plan(batch)
     rank, ranks = rank_and_size()
     share = found.files[rank::ranks]
-    jobs = [job for job in share if batch.overwrite or not job.target.is_file()]
+    jobs = [job for job in share if batch.overwrite or not os.path.isfile(job.target)]
     remove_unfinished(share)
     counts = [0, len(share) - len(jobs), 0]
     for error in found.unreadable if rank == 0 else ():
@@ -50,11 +52,13 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         task = progress.add_task("", total=len(jobs))
         _Run(pipeline, batch, pool, counts, lambda: progress.advance(task)).process(jobs)
 
-    if rank == 0 and not (len(found.files) == 1 and counts[_FAILED]):
+    if rank == 0 and not (len(found.files) + len(found.unreadable) == 1 and counts[_FAILED]):
         parts = [f"{counts[_WRITTEN]} written to {batch.output}"]
         parts += [f"{counts[_SKIPPED]} skipped as already there (see --overwrite)"] * bool(counts[_SKIPPED])
         parts += [f"{counts[_FAILED]} failed"] * bool(counts[_FAILED])
-        parts += [f"{found.ignored} ignored as neither image nor video"] * bool(found.ignored)
+        parts += [f"{len(found.ignored)} ignored as of no known kind ({name_some(found.ignored)})"] * bool(
+            found.ignored
+        )
         say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
     if counts[_FAILED]:
         raise typer.Exit(FAILED)

@@ -32,6 +32,7 @@ def test_a_folder_is_mirrored(folder, tmp_path, cli):
     assert (code, errors) == (0, [])
     assert "4 written" in out
     assert "1 ignored" in out
+    assert "notes.txt" in out
     assert sorted(contents(tmp_path / "out")) == sorted(NAMES)
     for name in NAMES:
         assert level_gap(read_image(tmp_path / "out" / name), cvd.Recolor("protan")(read_image(folder / name))) <= 2
@@ -45,6 +46,27 @@ def test_a_bad_file_is_reported_and_skipped(folder, tmp_path, cli):
     assert [name in line for name, line in zip(("b.png", "c.jpg", "missing.png"), errors, strict=True)] == [True] * 3
     assert "3 failed" in out
     assert sorted(contents(tmp_path / "out")) == sorted(NAMES)
+
+
+def test_no_bad_path_stops_a_folder(folder, tmp_path, cli):
+    (folder / "self.png").symlink_to("self.png")
+    (folder / "dangling.png").symlink_to("nowhere.png")
+    os.mkfifo(folder / "pipe.png")
+    write_image(smooth()[0], folder / "blocked" / "a.png")
+    write_image(smooth()[0], folder / "looped" / "a.png")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "blocked").write_text("a file, where a folder is needed")
+    (tmp_path / "out" / "looped").symlink_to("looped")
+    code, out, errors = cli("simulate", folder, folder / ("n" * 300 + ".png"), "-o", tmp_path / "out")
+    assert (code, "4 written" in out, "6 failed" in out) == (1, True, True)
+    for name in ("self.png", "dangling.png", "pipe.png", "blocked", "looped", "nnn.png"):
+        assert sum(name in line for line in errors) == 1
+
+
+def test_a_folder_with_nothing_to_read_is_an_error_that_names_its_files(tmp_path, cli):
+    (tmp_path / "figure.eps").write_text("%!PS")
+    code, _, (error,) = cli("simulate", tmp_path, "-o", tmp_path / "out")
+    assert (code, "figure.eps" in error) == (1, True)
 
 
 def test_a_rerun_resumes_and_overwrite_replaces(folder, cli):
