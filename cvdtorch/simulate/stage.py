@@ -10,33 +10,12 @@ from cvdtorch.checks import check_choice
 from cvdtorch.color import matrix
 from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab, luminance
 from cvdtorch.color.lms import CIE_2006
-from cvdtorch.color.ops import apply_matrix, check_colors, constant, working_dtype
+from cvdtorch.color.ops import apply_matrix, check_colors, working_dtype
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.module import Module
 from cvdtorch.simulate.severity import check_severity, check_viewer_or_batch, severity_values
-from cvdtorch.viewers import DEFICIENCIES
+from cvdtorch.simulate.stage_weights import PRESENT, Weights, check_weights, normal_set, weight_values
 
-WEIGHT_NAMES = ("l_rg", "m_rg", "s_rg", "l_yb", "m_yb", "s_yb", "l_v", "m_v")
-WEIGHTS: dict[str, dict[str | None, tuple[float, ...]]] = {
-    # The optimum of eq. 3.7, as `python benchmarks/stage_network.py` prints it.
-    "refitted": {
-        None: (0.94977, 1.28369, 0.26819, 0.19274, 0.09748, 0.49689, 0.11088, 0.05699),
-        "protan": (0.0, 0.12216, 0.18809, 0.0, 0.33340, 0.51333, 0.0, 0.18585),
-        "deutan": (-0.09992, 0.0, 0.17970, 0.27271, 0.0, 0.49044, 0.15962, 0.0),
-        "tritan": (0.88455, 1.03315, 0.0, 0.31126, -0.36355, 0.0, 0.11177, 0.05576),
-    },
-    # Table 4.2.
-    "published": {
-        None: (0.9633, 1.3248, 0.3127, 0.1919, 0.1008, 0.5109, 0.1048, 0.0692),
-        "protan": (0.0, 0.1210, 0.1887, 0.0, 0.3332, 0.5195, 0.0, 0.1858),
-        "deutan": (-0.0381, 0.0, 0.0713, 0.2725, 0.0, 0.4905, 0.1596, 0.0),
-    },
-}
-# 1 for each weight that an observer has, 0 for those of the missing cone.
-PRESENT = {
-    deficiency: tuple(float(name[0] != cone) for name in WEIGHT_NAMES)
-    for deficiency, cone in zip((None, *DEFICIENCIES), "-lms", strict=True)
-}
 # Linear sRGB to cone responses on the scale of Table 4.1.
 CONE_SCALE = 111.7
 RGB_TO_CONES = matrix.product(matrix.diagonal([CONE_SCALE] * 3), CIE_2006, SRGB.to_xyz)
@@ -62,9 +41,8 @@ def ideal_response(linear: Tensor) -> Tensor:
     return linear_rgb_to_lab(linear / 100)
 
 
-def simulate_linear_rgb(linear: Tensor, deficiency: str, severity: float | Tensor) -> Tensor:
-    """The refitted network on linear sRGB, less the small errors of its fit at severity 0 and on the grays."""
-    normal, dichromat = (constant(WEIGHTS["refitted"][name], linear) for name in (None, deficiency))
+def simulate_linear_rgb(linear: Tensor, normal: Tensor, dichromat: Tensor, severity: float | Tensor) -> Tensor:
+    """The network on linear sRGB, less the errors of its weights at severity 0 and on the grays."""
     amount = severity_values(severity, linear) if isinstance(severity, Tensor) else linear.new_full((1,), severity)
     weights = torch.lerp(normal, dichromat, amount[:, None])
 
@@ -79,8 +57,10 @@ def simulate_linear_rgb(linear: Tensor, deficiency: str, severity: float | Tenso
 class StageNetwork(Module):
     """Cone responses ``(..., 3, H, W)`` to the opponent signals (V, rg, yb), through eight learnable weights.
 
-    White is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. The parameter ``weights`` holds the
-    dichromat's (l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v); those of the missing cone stay at zero in training.
+    White is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. ``spectral.rgb_to_cones`` and
+    ``spectral.SpectrumToLms`` give that scale, which ``color.rgb_to_lms`` does not, and ``spectral.response_to_rgb``
+    draws the output. The parameter ``weights`` holds the dichromat's (l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v);
+    those of the missing cone stay at zero in training.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"``, ``"tritan"`` (an extension: the thesis fits none), or ``None``.
@@ -102,23 +82,25 @@ class StageNetwork(Module):
         deficiency: str | None = None,
         severity: float | str | Tensor | None = None,
         *,
-        weights: str | Tensor = "refitted",
-        normal_weights: str | Tensor | None = None,
+        weights: Weights = "refitted",
+        normal_weights: Weights | None = None,
     ) -> None:
         super().__init__()
         if deficiency is not None:
             deficiency, severity = check_viewer_or_batch(deficiency, severity)
         self.deficiency = check_choice("deficiency", deficiency, PRESENT)
         self.store("severity", check_severity(1.0 if severity is None else severity))
-        values = _weight_values(weights, deficiency)
-        self.weights = nn.Parameter(values * values.new_tensor(PRESENT[deficiency]))
-        if normal_weights is None:
-            normal_weights = weights if isinstance(weights, str) else "refitted"
-        self.register_buffer("normal_weights", _weight_values(normal_weights, None).to(values))
+        like = torch.empty(0)
+        if isinstance(weights, Tensor):
+            like = weights.new_empty(0, dtype=working_dtype(weights))
+        dichromat = weight_values(check_weights(weights, deficiency), deficiency, like)
+        normal = check_weights(normal_set(weights) if normal_weights is None else normal_weights, None)
+        self.weights = nn.Parameter(dichromat.detach().clone())
+        self.register_buffer("normal_weights", weight_values(normal, None, like).detach().clone())
 
     def effective_weights(self, like: Tensor) -> Tensor:
         """The weights at this severity, ``(8,)`` or ``(count, 8)``, with the dtype and device of ``like``."""
-        weights = self.weights.to(like) * constant(PRESENT[self.deficiency], like)
+        weights = weight_values(self.weights, self.deficiency, like)
         if self.deficiency is None:
             return weights
         if isinstance(self.severity, Tensor):
@@ -140,15 +122,3 @@ def align(weights: Tensor, images: Tensor) -> Tensor:
             f"got {weights.shape[0]} severities for shape {tuple(images.shape)}: give one for each item of the batch"
         )
     return weights.reshape(-1, *[1] * (images.ndim - 4), 8)
-
-
-def _weight_values(weights: str | Tensor, deficiency: str | None) -> Tensor:
-    if isinstance(weights, str):
-        known = WEIGHTS[check_choice("weights", weights, WEIGHTS)]
-        if deficiency not in known:
-            raise ValueError(f"the thesis has no {deficiency!r} weights: use weights='refitted'")
-        return torch.tensor(known[deficiency])
-    values = weights.detach() if isinstance(weights, Tensor) else torch.tensor(weights)
-    if values.shape != (8,):
-        raise ValueError(f"weights are eight values {WEIGHT_NAMES}, got shape {tuple(values.shape)}")
-    return values.to(working_dtype(values), copy=True)

@@ -8,8 +8,11 @@ from cvdtorch.spectral.fitting import StageFit, fit_stage_weights, stage_anchors
 from cvdtorch.spectral.metamers import metamers
 from cvdtorch.spectral.responses import SpectrumToLms, SpectrumToXyz, auto_exposure
 from cvdtorch.spectral.simulate import SpectralSimulate
+from cvdtorch.spectral.steps import ResponseToRgb, RgbToCones, response_to_rgb, rgb_to_cones
 
 __all__ = [
+    "ResponseToRgb",
+    "RgbToCones",
     "SpectralSimulate",
     "SpectrumToLms",
     "SpectrumToXyz",
@@ -18,6 +21,8 @@ __all__ = [
     "auto_exposure",
     "fit_stage_weights",
     "metamers",
+    "response_to_rgb",
+    "rgb_to_cones",
     "stage_anchors",
     "stage_objective",
 ]

@@ -13,7 +13,8 @@ from cvdtorch.checks import check_choice, require
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import apply_matrix, safe_sqrt
 from cvdtorch.core.image import to_float
-from cvdtorch.simulate.stage import PRESENT, RGB_TO_CONES, StageNetwork, ideal_response, respond
+from cvdtorch.simulate.stage import RGB_TO_CONES, StageNetwork, ideal_response, respond
+from cvdtorch.simulate.stage_weights import PRESENT
 
 Colors = Sequence[Sequence[float]] | Tensor
 

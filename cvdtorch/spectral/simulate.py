@@ -4,14 +4,15 @@ import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_number
-from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.ops import clip_unit, working_dtype
+from cvdtorch.color.ops import working_dtype
 from cvdtorch.core.image import from_float
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles
-from cvdtorch.simulate.stage import StageNetwork, align, render, respond
+from cvdtorch.simulate.stage import StageNetwork, align, respond
+from cvdtorch.simulate.stage_weights import Weights
 from cvdtorch.spectral.recompute import recomputed
 from cvdtorch.spectral.responses import SpectrumToLms
+from cvdtorch.spectral.steps import response_to_rgb
 from cvdtorch.spectral.tables import Samples
 
 
@@ -42,7 +43,7 @@ class SpectralSimulate(Module):
         illuminant: str | Samples | None = "D65",
         *,
         exposure: float = 1.0,
-        weights: str | Tensor = "refitted",
+        weights: Weights = "refitted",
     ) -> None:
         super().__init__()
         self.network = StageNetwork(deficiency, severity, weights=weights)
@@ -56,7 +57,7 @@ class SpectralSimulate(Module):
 
         def show(cones: Tensor, weights: Tensor) -> Tensor:
             cones = (cones * self.exposure).nan_to_num(0.0, 0.0, 0.0)
-            return from_float(clip_unit(SRGB_CURVE.encode(render(respond(weights, cones)))), cube.dtype)
+            return from_float(response_to_rgb(respond(weights, cones)), cube.dtype)
 
         def show_tile(rows: slice, tile: Tensor) -> Tensor:
             inputs = self.cones.integrate(tile), weights[rows]
