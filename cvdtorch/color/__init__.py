@@ -1,6 +1,7 @@
 """Differentiable colour transforms on floating-point ``(..., 3, H, W)`` tensors: a function and a module for each."""
 
 from cvdtorch.color.adaptation import adapt_white
+from cvdtorch.color.cam02 import cam02_ucs_to_rgb, cam02_ucs_to_xyz, rgb_to_cam02_ucs, xyz_to_cam02_ucs
 from cvdtorch.color.curve import Curve
 from cvdtorch.color.difference import cie76, ciede2000
 from cvdtorch.color.gamut import map_to_gamut
@@ -8,6 +9,8 @@ from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb, lab_to_xyz, linear
 from cvdtorch.color.lms import lms_to_rgb, lms_to_xyz, rgb_to_lms, xyz_to_lms
 from cvdtorch.color.modules import (
     AdaptWhite,
+    Cam02UcsToRgb,
+    Cam02UcsToXyz,
     Cie76,
     Ciede2000,
     ConvertRgb,
@@ -20,11 +23,13 @@ from cvdtorch.color.modules import (
     LmsToRgb,
     LmsToXyz,
     MapToGamut,
+    RgbToCam02Ucs,
     RgbToLab,
     RgbToLinearRgb,
     RgbToLms,
     RgbToXyz,
     XyyToXyz,
+    XyzToCam02Ucs,
     XyzToLab,
     XyzToLinearRgb,
     XyzToLms,
@@ -45,6 +50,8 @@ from cvdtorch.color.xyy import xyy_to_xyz, xyz_to_xyy
 
 __all__ = [
     "AdaptWhite",
+    "Cam02UcsToRgb",
+    "Cam02UcsToXyz",
     "Cie76",
     "Ciede2000",
     "ConvertRgb",
@@ -59,17 +66,21 @@ __all__ = [
     "LmsToXyz",
     "MapToGamut",
     "RgbSpace",
+    "RgbToCam02Ucs",
     "RgbToLab",
     "RgbToLinearRgb",
     "RgbToLms",
     "RgbToXyz",
     "XyyToXyz",
+    "XyzToCam02Ucs",
     "XyzToLab",
     "XyzToLinearRgb",
     "XyzToLms",
     "XyzToRgb",
     "XyzToXyy",
     "adapt_white",
+    "cam02_ucs_to_rgb",
+    "cam02_ucs_to_xyz",
     "cie76",
     "ciede2000",
     "convert_rgb",
@@ -82,11 +93,13 @@ __all__ = [
     "lms_to_rgb",
     "lms_to_xyz",
     "map_to_gamut",
+    "rgb_to_cam02_ucs",
     "rgb_to_lab",
     "rgb_to_linear_rgb",
     "rgb_to_lms",
     "rgb_to_xyz",
     "xyy_to_xyz",
+    "xyz_to_cam02_ucs",
     "xyz_to_lab",
     "xyz_to_linear_rgb",
     "xyz_to_lms",

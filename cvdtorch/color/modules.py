@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from torch import Tensor, nn
 
-from cvdtorch.color import adaptation, difference, gamut, lab, lms, rgb, xyy
+from cvdtorch.color import adaptation, cam02, difference, gamut, lab, lms, rgb, xyy
 
 
 class _Function(nn.Module):
@@ -30,6 +30,18 @@ class _Function(nn.Module):
 
 
 class AdaptWhite(_Function, function=adaptation.adapt_white): ...
+
+
+class Cam02UcsToRgb(_Function, function=cam02.cam02_ucs_to_rgb): ...
+
+
+class Cam02UcsToXyz(_Function, function=cam02.cam02_ucs_to_xyz): ...
+
+
+class RgbToCam02Ucs(_Function, function=cam02.rgb_to_cam02_ucs): ...
+
+
+class XyzToCam02Ucs(_Function, function=cam02.xyz_to_cam02_ucs): ...
 
 
 class Cie76(_Function, function=difference.cie76, inputs=2): ...
