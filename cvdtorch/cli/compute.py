@@ -1,7 +1,9 @@
 """Running a pipeline on pictures and on streams of frames."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import torch
@@ -11,6 +13,26 @@ from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_input
 from cvdtorch.core.steady import Steady
 from cvdtorch.io.picture import Picture, to_frame, to_tensor
+
+T = TypeVar("T")
+
+
+def evenly(items: Iterable[T], most: int) -> list[T]:
+    """At most ``most`` items, evenly spaced, without holding more than twice as many."""
+    kept, stride = [], 1
+    for index, item in enumerate(items):
+        if index % stride == 0:
+            kept.append(item)
+        if len(kept) > 2 * most:
+            kept, stride = kept[::2], 2 * stride
+    count = min(most, len(kept))
+    return [kept[(2 * place + 1) * len(kept) // (2 * count)] for place in range(count)]
+
+
+def thinned(image: Tensor, pixels: int) -> Tensor:
+    """About so many of an image's pixels at most. None is blended with another."""
+    step = math.ceil(math.sqrt(image[0].numel() / pixels))
+    return image[:, ::step, ::step].contiguous()
 
 
 class Pipeline:

@@ -13,6 +13,11 @@ def say(message: str, *, error: bool = True) -> None:
     print(line.decode(stream.encoding or "utf-8"), file=stream, flush=True)
 
 
+def warn(path: Path, notes: list[str]) -> None:
+    for note in dict.fromkeys(notes):
+        say(f"warning: {path}: {note}")
+
+
 def describe(error: BaseException, path: Path | None = None) -> str:
     """An error's text, naming the file once."""
     text = str(error) or type(error).__name__

@@ -72,9 +72,15 @@ class Batch:
     device: Device = "auto"
     batch_size: Annotated[int, typer.Option(help="The most images of one size to compute at once.")] = 32
     max_megapixels: MaxMegapixels = MEGAPIXELS
+    crf: Annotated[
+        float | None,
+        typer.Option(metavar="0-63", help="Video quality: lower is better and larger. By default 16 for H.264."),
+    ] = None
 
     def __post_init__(self) -> None:
         check_integer("--batch-size", self.batch_size, 1)
+        if self.crf is not None:
+            check_number("--crf", self.crf, 0, 63)
         self.max_pixels = pixel_limit(self.max_megapixels)
 
 

@@ -15,7 +15,7 @@ from torch import nn
 
 from cvdtorch.cli.compute import Pipeline
 from cvdtorch.cli.finding import Job, is_video, name_some
-from cvdtorch.cli.messages import FAILED, describe, say
+from cvdtorch.cli.messages import FAILED, describe, say, warn
 from cvdtorch.cli.options import Batch
 from cvdtorch.cli.plan import plan, remove_unfinished
 from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
@@ -77,7 +77,8 @@ class _Run:
         self._collect(0)
         for job in jobs:
             if is_video(job.source):
-                self._finish(job, partial(map_video, *job, self.pipeline.stream(), self.batch.max_pixels))
+                function = self.pipeline.stream()
+                self._finish(job, partial(map_video, *job, function, self.batch.max_pixels, crf=self.batch.crf))
 
     def _decoded(self, jobs: list[Job]) -> Iterator[tuple[Job, Picture]]:
         reading: deque[Future[Picture]] = deque()
@@ -132,8 +133,7 @@ class _Run:
         except Exception as error:  # one bad file must not stop the rest
             self._fail(job, error)
             return
-        for note in notes:
-            say(f"warning: {job.source}: {note}")
+        warn(job.source, notes)
         self.counts[_WRITTEN] += 1
         self.advance()
 
