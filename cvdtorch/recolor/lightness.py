@@ -7,28 +7,30 @@ import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_choice
-from cvdtorch.color import matrix
 from cvdtorch.color.gamut import toward_gray
-from cvdtorch.color.lab import lab_to_linear_rgb, lightness_to_luminance, linear_rgb_to_lab, luminance
-from cvdtorch.color.ops import apply_matrix, clip_unit
-from cvdtorch.color.spaces import SRGB
+from cvdtorch.color.lab import lab_to_linear_rgb, lightness_to_luminance, linear_rgb_to_lab
+from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.gray.color2gray import Color2GrayMethod
 from cvdtorch.gray.maps import LightnessMap
-from cvdtorch.simulate import Simulate
+from cvdtorch.gray.seen import seen_luminance
 from cvdtorch.viewers import check_viewer
 
 # Below this linear value (level 16) a colour's chromaticity is mostly noise.
 _DARK = 0.005
-# The dichromat's Y from XYZ: the middle rows of eq. 20 and 26.
-_SEEN_LUMINANCE = {"protan": (-0.4691, 1.3813, 0.0587), "deutan": (0.2318, 0.8116, -0.0290)}
+# The share of white that a colour may take on, for each unit of luminance that white has over it. It is a fifth for
+# red, where white buys much lightness, and next to nothing for yellow, where it buys none.
+_MOST_WHITE = 0.25
+# The share of its luminance that a colour always keeps, so that none goes black.
+_LEAST_LIGHT = 1 / 3
+# The map's name for each ``gamut``. Its own "clip" clamps the target first, as maps saved by release 0.1.0 do.
+_GAMUTS = {"keep-color": "keep-color", "desaturate": "desaturate", "clip": "scale-then-clip"}
 
 
 class ReplacedLightness(ColorMap):
     """Keep a* and b*, and take L* from ``target``."""
 
     linear_light = True
-    cacheable = True
     channels = None
 
     def __init__(self, target: LightnessMap) -> None:
@@ -44,29 +46,29 @@ class EmbeddedLightness(ColorMap):
     """Scale each colour until the viewer sees it with the lightness that ``target`` gives it (eq. 23–25)."""
 
     linear_light = True
-    cacheable = True
     channels = None
 
     def __init__(self, target: LightnessMap, deficiency: str, severity: float, gamut: str) -> None:
         super().__init__()
-        self.target, self.deficiency, self.severity, self.gamut = target, deficiency, severity, gamut
+        self.target, self.deficiency, self.severity = target, deficiency, severity
+        self.gamut = check_choice("gamut", gamut, (*_GAMUTS.values(), "clip"))
 
     def transform(self, rgb: Tensor) -> Tensor:
-        wanted = clip_unit(lightness_to_luminance(self.target.lightness(rgb)))
-        seen = self._seen_luminance(rgb)
+        wanted = lightness_to_luminance(self.target.lightness(rgb))
+        seen = seen_luminance(rgb, self.deficiency, self.severity)
+        if self.gamut == "scale-then-clip":
+            return (rgb + 1e-9) * (wanted / (seen + 1e-9))  # black has no chromaticity, and takes white's
+        wanted, peak = clip_unit(wanted), rgb.amax(1, keepdim=True)
         # A near-black colour is lightened with white first. Scaling alone would turn its noise into vivid colour.
-        white = torch.minimum(_DARK - rgb.amax(1, keepdim=True), wanted - seen).relu() + 1e-9
-        scaled = (rgb + white).mul_(wanted / (seen + white))
+        white = torch.minimum(_DARK - peak, wanted - seen).relu() + 1e-9
+        rgb, seen = rgb + white, seen + white
+        if self.gamut == "keep-color":
+            brightest = seen / (peak + white)  # the most that scaling can reach
+            wanted = torch.minimum(wanted, brightest + _MOST_WHITE * (1 - brightest).square())
+            wanted = torch.maximum(wanted, _LEAST_LIGHT * seen)
+        scaled = rgb * (wanted / seen)
         # The viewer sees every colour on the line to the gray `wanted` with that same luminance.
         return scaled if self.gamut == "clip" else toward_gray(scaled, wanted)
-
-    def _seen_luminance(self, linear: Tensor) -> Tensor:
-        if self.deficiency == "tritan":
-            return luminance(Simulate("tritan", self.severity).transform(linear))
-        dichromat = matrix.times(matrix.transpose(SRGB.to_xyz), _SEEN_LUMINANCE[self.deficiency])
-        # The printed rows miss white by up to 0.06%. Scaled to hit it, they leave a gray image as it is.
-        ends = zip(SRGB.to_xyz[1], dichromat, strict=True)
-        return apply_matrix((tuple(a + self.severity * (b / sum(dichromat) - a) for a, b in ends),), linear)
 
 
 class Color2GrayPlus(Color2GrayMethod):
@@ -89,17 +91,18 @@ class LightnessEmbedding(Color2GrayMethod):
     The fit is a constant for autograd. ``alpha``, ``theta`` and ``beta`` are ``Color2Gray``'s.
 
     Args:
-        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"`` (an extension of the paper).
+        deficiency: ``"protan"``, ``"deutan"``, or as extensions of the paper ``"tritan"`` or ``"achromat"``.
         severity: from 0 to 1. It sets whose lightness is meant, not how much the image changes.
-        gamut: what to do with a colour that no longer fits. ``"desaturate"`` moves it toward gray and hits the
-            target lightness; ``"clip"`` is the paper to the letter: it clips each channel, and misses it.
+        gamut: what to do with a colour that cannot reach its target by scaling. ``"keep-color"`` adds a little white,
+            and stops short of the target before the colour is lost. ``"desaturate"`` always hits the target, so yellow
+            may turn white. ``"clip"`` is the paper: it scales, and then clips each channel.
     """
 
     def __init__(
         self,
         deficiency: str,
         severity: float | str | None = None,
-        gamut: str = "desaturate",
+        gamut: str = "keep-color",
         *,
         alpha: float = 15.0,
         theta: float = math.pi / 4,
@@ -107,8 +110,8 @@ class LightnessEmbedding(Color2GrayMethod):
     ) -> None:
         super().__init__(alpha, theta, beta)
         self.deficiency, self.severity = check_viewer(deficiency, severity)
-        self.gamut = check_choice("gamut", gamut, ("desaturate", "clip"))
+        self.gamut = check_choice("gamut", gamut, _GAMUTS)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:
         target = self._fit_lightness(batches, joint, printed_mean=self.gamut == "clip")
-        return EmbeddedLightness(target, self.deficiency, self.severity, self.gamut)
+        return EmbeddedLightness(target, self.deficiency, self.severity, _GAMUTS[self.gamut])

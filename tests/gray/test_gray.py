@@ -3,26 +3,19 @@ import math
 import numpy as np
 import pytest
 import torch
-from support import TAB10, apart, closest, colors, from_hex, grays, halves, level_gap, noise, peer_lab, shared, smooth
+from gray_reference import delta
+from support import apart, colors, grays, halves, level_gap, noise, peer_lab, shared, smooth
 
-from cvdtorch import Color2Gray, Decolor, ProjectionGray, color
+from cvdtorch import Color2Gray, ProjectionGray, color
 from cvdtorch.io import read_image
 from cvdtorch.metrics import gray_scores
-from cvdtorch.plot import line_chart
 from cvdtorch.sampling.pairs import pair_positions
 
-METHODS = pytest.mark.parametrize("method", [Color2Gray(), ProjectionGray(), Decolor()], ids=lambda m: type(m).__name__)
+METHODS = pytest.mark.parametrize("method", [Color2Gray(), ProjectionGray()], ids=lambda m: type(m).__name__)
 
 
 def lab_of(image):
     return color.rgb_to_lab(image.expand(3, -1, -1)).flatten(1).T.numpy()
-
-
-def delta(first, second, alpha=15, theta=math.pi / 4):
-    """Eq. 3–6, as printed."""
-    d_l, d_a, d_b = np.moveaxis(first - second, -1, 0)
-    phi = alpha * np.tanh(np.hypot(d_a, d_b) / alpha)
-    return np.where(np.abs(d_l) > phi, d_l, np.where(d_a * math.cos(theta) + d_b * math.sin(theta) > 0, phi, -phi))
 
 
 def assert_lightness(result, expected, tolerance=1e-6):
@@ -102,25 +95,14 @@ def test_a_flat_image_keeps_its_lightness(method):
     assert peer_lab(method(image))[:, 0] == pytest.approx(peer_lab(image)[:, 0], abs=0.4)
 
 
-@pytest.mark.parametrize("kind", [ProjectionGray, Decolor])
-def test_grays_keep_their_level_among_colours(kind):
-    result = kind(channels=3)(torch.cat([grays(), smooth(1, 16, 48)[0]], 2))
+def test_projection_keeps_the_level_of_grays_among_colours():
+    result = ProjectionGray(channels=3)(torch.cat([grays(), smooth(1, 16, 48)[0]], 2))
     assert level_gap(result[..., :16], grays()) == 0
-
-
-@pytest.mark.parametrize("background", ["#ffffff", "#202020"])
-@pytest.mark.parametrize(
-    ("palette", "least"), [(TAB10, 4), (["#f8766d", "#a3a500", "#00bf7d", "#00b0f6", "#e76bf3"], 8)]
-)
-def test_decolor_keeps_thin_chart_lines_apart(palette, least, background):
-    inks = from_hex([*palette, background])
-    assert np.diff(np.sort(peer_lab(inks)[:, 0])).min() < 2
-    assert closest(Decolor().fit(line_chart(palette, background=background))(inks)) > least
 
 
 @pytest.mark.parametrize(
     ("method", "e_score", "shift"),
-    [(Color2Gray(), 0.86, 2.8), (ProjectionGray(), 0.865, 5.1), (Decolor(), 0.925, 7)],
+    [(Color2Gray(), 0.86, 2.8), (ProjectionGray(), 0.865, 5.1)],
     ids=repr,
 )
 def test_scores_on_the_cadik_images(method, e_score, shift):

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 import torch
-from support import DEFICIENCIES, colors, smooth
+from gray_reference import delta
+from support import colors, level_gap, noise, peer_lab, smooth
 
 from cvdtorch import Color2Gray, Color2GrayPlus, LightnessEmbedding, Simulate, color
+from cvdtorch.viewers import VIEWERS
 
 EQ_20 = [[-0.3813, 1.1228, 0.1730], [-0.4691, 1.3813, 0.0587], [0, 0, 1]]
 EQ_26 = [[0.1884, 0.6597, 0.1016], [0.2318, 0.8116, -0.0290], [0, 0, 1]]
@@ -45,11 +47,11 @@ def test_the_default_hits_the_target_lightness(deficiency, matrix):
 
 
 @pytest.mark.parametrize("severity", [0.5, 1.0])
-@pytest.mark.parametrize("deficiency", DEFICIENCIES)
-def test_the_viewer_sees_the_target_and_pixels_in_gamut_keep_their_chromaticity(deficiency, severity):
+@pytest.mark.parametrize("deficiency", VIEWERS)
+def test_desaturate_hits_the_target_and_pixels_in_gamut_keep_their_chromaticity(deficiency, severity):
     image = smooth(1, 40, 40)[0] / 255
-    result = LightnessEmbedding(deficiency, severity)(image)
-    if deficiency == "tritan":
+    result = LightnessEmbedding(deficiency, severity, "desaturate")(image)
+    if deficiency in ("tritan", "achromat"):
         seen = color.linear_rgb_to_lab(Simulate(deficiency, severity).transform(color.rgb_to_linear_rgb(result)))[0]
     else:
         matrix = torch.eye(3).lerp(torch.tensor(EQ_20 if deficiency == "protan" else EQ_26), severity)
@@ -59,6 +61,41 @@ def test_the_viewer_sees_the_target_and_pixels_in_gamut_keep_their_chromaticity(
     fits = (result.amax(0) < 0.999) & (image.amax(0) > 0.07)
     assert fits.float().mean() > 0.7
     assert (before - after)[:, fits].abs().max() < 1e-4
+    unforced = fits & (result.amax(0) > 0.6 * image.amax(0))
+    assert level_gap(LightnessEmbedding(deficiency, severity)(image)[:, unforced], result[:, unforced]) < 0.01
+
+
+@pytest.mark.parametrize(("deficiency", "matrix"), [("protan", EQ_20), ("deutan", EQ_26)])
+def test_clip_is_eq_14_to_25_and_then_a_clip_of_each_channel(deficiency, matrix):
+    pale = colors((255, 255, 0), (255, 240, 150), (3, 0, 1), (0, 0, 40), *[(150, 240, 255)] * 700)
+    stored = torch.cat([pale, noise(3, 1, 200, dtype=torch.uint8)], 2).int()
+    image = stored.double() / 255
+    lab, centres = (color.rgb_to_lab(x)[:, 0].T.numpy() for x in (image, (stored // 8 * 8 + 4).double() / 255))
+    target = lab[:, 0].mean() + delta(centres[:, None], centres).mean(1) + lab[:, 0] - centres[:, 0]
+    assert target.max() > 105
+    wanted = np.where(target > 8, ((target + 16) / 116) ** 3, target * 27 / 24389)
+    xyz = color.rgb_to_xyz(image)
+    scale = torch.from_numpy(wanted / (np.array(matrix[1]) @ xyz[:, 0].numpy()))
+    assert (
+        level_gap(LightnessEmbedding(deficiency, gamut="clip")(image), color.xyz_to_rgb(xyz * scale).clamp(0, 1)) < 0.1
+    )
+
+
+@pytest.mark.parametrize("deficiency", VIEWERS)
+@pytest.mark.parametrize(
+    ("ink", "ground"),
+    [
+        ((255, 255, 0), (160, 240, 255)),
+        ((255, 200, 0), (100, 220, 255)),
+        ((255, 0, 0), (0, 140, 140)),
+        ((0, 255, 0), (100, 240, 255)),
+        ((0, 0, 70), (50, 0, 0)),
+    ],
+)
+def test_the_default_keeps_colours_coloured_when_the_target_is_out_of_reach(deficiency, ink, ground):
+    image = colors(ink, *[ground] * 30)
+    before, after = (np.hypot(*peer_lab(x)[0, 1:]) for x in (image, LightnessEmbedding(deficiency)(image)))
+    assert after > 0.45 * before
 
 
 def test_near_black_pixels_do_not_become_vivid_noise():
