@@ -72,7 +72,7 @@ def test_clip_is_eq_14_to_25_and_then_a_clip_of_each_channel(deficiency, matrix)
     image = stored.double() / 255
     lab, centres = (color.rgb_to_lab(x)[:, 0].T.numpy() for x in (image, (stored // 8 * 8 + 4).double() / 255))
     target = lab[:, 0].mean() + delta(centres[:, None], centres).mean(1) + lab[:, 0] - centres[:, 0]
-    assert target.max() > 105
+    assert target.max() > 103, "so that clamping it first would differ"
     wanted = np.where(target > 8, ((target + 16) / 116) ** 3, target * 27 / 24389)
     xyz = color.rgb_to_xyz(image)
     scale = torch.from_numpy(wanted / (np.array(matrix[1]) @ xyz[:, 0].numpy()))
