@@ -1,28 +1,14 @@
-import subprocess
+import threading
 
 import av
-import imageio_ffmpeg
 import numpy as np
 import pytest
+from clips import PICTURE, SOUND, clip, ffmpeg, played
+from mutation import mutations
 from support import CONFUSED, apart, halves
 
 from cvdtorch.io.picture import to_tensor
 from cvdtorch.io.video import map_video, sample_frames
-
-PICTURE = ("-f", "lavfi", "-i", "gradients=s=96x64:r=10:d=2:seed=1:c0=0xc86450:c1=0x2060d0:speed=0.05")
-SOUND = ("-f", "lavfi", "-i", "sine=d=2")
-
-
-def ffmpeg(*arguments, data=b""):
-    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *map(str, arguments)]
-    return subprocess.run(command, input=data, capture_output=True, check=True).stdout
-
-
-def played(path):
-    """The frames as ffmpeg shows them, flat: turned upright, and through the file's own range and matrix."""
-    return np.frombuffer(
-        ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"), np.uint8
-    ).astype(int)
 
 
 def facts(path):
@@ -78,7 +64,7 @@ def test_the_map_is_refitted_at_a_cut(tmp_path, cli):
     assert apart(to_tensor(frames[4]), "deutan") > 20
 
 
-@pytest.mark.parametrize("suffix", ["mp4", "mkv"])
+@pytest.mark.parametrize("suffix", ["mp4", "mkv", "avi"])
 @pytest.mark.parametrize("kept", [0, 0.6])
 def test_a_damaged_video_gives_one_line_and_no_output(tmp_path, cli, suffix, kept):
     path = tmp_path / f"in.{suffix}"
@@ -86,18 +72,68 @@ def test_a_damaged_video_gives_one_line_and_no_output(tmp_path, cli, suffix, kep
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     code, _, errors = cli("simulate", path, "-o", tmp_path / f"out.{suffix}")
     assert (code, len(errors)) == (1, 1)
+    assert "cut short" in errors[0]
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_a_sample_is_bounded_and_evenly_spaced(tmp_path):
-    ffmpeg(*PICTURE, tmp_path / "in.mp4")
-    sample = sample_frames(tmp_path / "in.mp4", 4)
-    assert np.diff(sample.seconds) == pytest.approx([0.5] * 3)
-    assert [frame.shape for frame in sample.frames] == [(3, 64, 96)] * 4
+def test_a_damaged_video_gives_a_result_or_a_reason(tmp_path):
+    for name, options in (("a.mp4", "-pix_fmt yuv420p"), ("a.mkv", "-c:v ffv1"), ("a.avi", "-c:v mjpeg")):
+        path = clip(tmp_path / name, options, sound=1)
+        for data in mutations(path.read_bytes(), 12):
+            path.write_bytes(data)
+            try:
+                map_video(path, tmp_path / f"out{path.suffix}", lambda frame: frame, 1 << 20)
+            except ValueError as error:
+                assert str(path) in str(error)
+                assert "Invalid" not in str(error)
 
 
-def test_a_higher_crf_gives_a_smaller_file(tmp_path):
-    ffmpeg(*PICTURE, tmp_path / "in.mp4")
-    for crf in (10, 40):
-        map_video(tmp_path / "in.mp4", tmp_path / f"{crf}.mp4", lambda frame: frame, crf=crf)
-    assert (tmp_path / "40.mp4").stat().st_size < (tmp_path / "10.mp4").stat().st_size / 1.5
+def test_an_error_in_the_map_stops_the_threads_and_leaves_no_file(tmp_path):
+    path, threads, seen = clip(tmp_path / "in.mp4"), threading.active_count(), []
+
+    def fail(frame):
+        seen.append(threading.current_thread())
+        if len(seen) == 5:
+            raise KeyboardInterrupt
+        return frame
+
+    with pytest.raises(KeyboardInterrupt):
+        map_video(path, tmp_path / "out.mp4", fail)
+    assert seen == [threading.current_thread()] * 5
+    assert (list(tmp_path.iterdir()), threading.active_count()) == ([path], threads)
+
+
+@pytest.mark.parametrize("name", ["in.mp4", "in.avi", "in.webm"])
+def test_a_higher_crf_gives_a_smaller_file(tmp_path, name):
+    path, sizes = clip(tmp_path / name, "-pix_fmt yuv420p", picture="testsrc2=s=96x64:d=0.4"), []
+    for crf in (10, 45):
+        assert map_video(path, tmp_path / f"out{path.suffix}", lambda frame: frame, crf=crf) == []
+        sizes.append((tmp_path / f"out{path.suffix}").stat().st_size)
+    assert sizes[1] < sizes[0] / 1.5
+
+
+def test_a_crf_that_cannot_apply_is_named(tmp_path):
+    with pytest.raises(ValueError, match="between 0 and 51 for h264, got 60"):
+        map_video(clip(tmp_path / "a.mp4"), tmp_path / "out.mp4", lambda frame: frame, crf=60)
+    (note,) = map_video(clip(tmp_path / "a.mkv", "-c:v ffv1"), tmp_path / "out.mkv", lambda frame: frame, crf=20)
+    assert "--crf is ignored" in note
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.mp4", "-g 5"), ("a.mp4", "-g 999"), ("a.avi", "-g 5"), ("a.webm", "-live 1")]
+)
+def test_a_sample_takes_the_middle_of_each_stretch(tmp_path, name, options):
+    seconds = "color=s=32x32:r=2:d=60,format=yuv420p,geq=16+3*T:128:128"  # each frame shows its time
+    sample = sample_frames(clip(tmp_path / name, options, picture=seconds), 6)
+    assert sample.seconds == pytest.approx([5, 15, 25, 35, 45, 55], abs=0.5)
+    shown = [frame.float().mean().item() * 219 / 255 / 3 for frame in sample.frames]
+    assert shown == pytest.approx(sample.seconds, abs=1)
+    assert len(sample_frames(clip(tmp_path / name, "-pix_fmt yuv420p"), 99).frames) == 10
+
+
+@pytest.mark.parametrize("turn", ["90", "180", "270", "0 -display_hflip", "90 -display_vflip"])
+def test_a_sample_is_upright(tmp_path, turn):
+    plain = clip(tmp_path / "plain.mov", "-c:v png -frames:v 1", picture="testsrc=s=48x32")
+    ffmpeg("-display_rotation", *turn.split(), "-i", plain, "-c", "copy", tmp_path / "a.mov")
+    (frame,) = sample_frames(tmp_path / "a.mov").frames
+    assert frame.permute(1, 2, 0).flatten().tolist() == played(tmp_path / "a.mov").tolist()

@@ -1,189 +1,160 @@
-"""Video through PyAV, one frame at a time."""
+"""From one video to another. A thread decodes ahead and a thread encodes behind, while the caller's maps."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
+import av
 from torch import Tensor
 
-from cvdtorch.checks import check_choice, require
-from cvdtorch.io.files import AnyPath, atomic
-from cvdtorch.io.picture import MAX_PIXELS, as_rgb, check_size, to_frame, to_tensor
+from cvdtorch.io.files import atomic
+from cvdtorch.io.video import matroska
+from cvdtorch.io.video.container import Track, accepts, add_track, fresh_tags, lacks_aspect, muxer_options
+from cvdtorch.io.video.encoder import add_picture, choices, takes_crf
+from cvdtorch.io.video.losses import facts, losses
+from cvdtorch.io.video.pixels import Packer, Unpacker, color_notes
+from cvdtorch.io.video.source import Source, codec_name, explained, open_video
 
-# The container for each suffix, and its codec where the source's cannot be kept.
-VIDEO_SUFFIXES = {
-    ".mp4": ("mp4", "libx264"),
-    ".m4v": ("mp4", "libx264"),
-    ".mov": ("mov", "libx264"),
-    ".mkv": ("matroska", "libx264"),
-    ".webm": ("webm", "libvpx-vp9"),
-    ".avi": ("avi", "libx264"),
-}
-# The encoder for each source codec that is kept.
-_ENCODERS = {"h264": "libx264", "hevc": "libx265", "vp9": "libvpx-vp9", "prores": "prores_ks"}
-_LOSSLESS = ("ffv1", "png", "qtrle", "utvideo", "huffyuv")
-_OPTIONS = {
-    "libx264": {"crf": "16", "preset": "fast"},
-    "libx265": {"crf": "18", "preset": "fast", "x265-params": "log-level=error"},
-    "libvpx-vp9": {"crf": "20", "b": "0", "cpu-used": "4", "row-mt": "1"},
-}
-# FFmpeg's codes for YUV matrices, and swscale's names for them.
-_MATRICES = {1: "ITU709", 4: "FCC", 5: "ITU601", 6: "ITU601", 7: "SMPTE240M", 9: "BT2020"}
-_LIMITED, _FULL = 1, 2
+# The frames that wait on each side of the mapping, and the other packets that travel with one. They bound the memory.
+_WAITING, _PACKETS = 3, 64
 
 
-def map_video(
-    source: AnyPath,
-    target: AnyPath,
+class _Parcel(NamedTuple):
+    packets: list[Any]
+    frame: Any = None
+    image: Tensor | None = None
+
+
+def transcode(
+    path: Path,
+    target: Path,
+    container: str,
+    same: bool,
     function: Callable[[Tensor], Tensor],
-    max_pixels: int = MAX_PIXELS,
-    *,
-    crf: float | None = None,
+    max_pixels: int,
+    crf: float | None,
 ) -> list[str]:
-    """Pass each frame through ``function`` as ``(3 or 4, H, W)``, and copy the rest. Returns warnings."""
-    av = require("av", "video")
-    container, codec = VIDEO_SUFFIXES[check_choice("video suffix", Path(target).suffix.lower(), VIDEO_SUFFIXES)]
     try:
-        # The prefix keeps FFmpeg from reading a name with a colon in it as an address.
-        with av.open(f"file:{source}", metadata_errors="replace") as reader, atomic(target) as part:
-            videos = [s for s in reader.streams.video if not s.disposition & av.stream.Disposition.attached_pic]
-            if not videos:
-                raise ValueError("it has no video stream")
-            check_size(videos[0].width * videos[0].height, max_pixels)
-            with av.open(f"file:{part}", "w", format=container, container_options={"fflags": "+bitexact"}) as writer:
-                return _Transcoder(av, reader, writer, videos[0], codec, crf).run(source, function)
-    except (av.FFmpegError, ValueError) as error:
-        raise ValueError(f"{source}: cannot convert this video: {getattr(error, 'strerror', None) or error}") from error
+        with open_video(path, max_pixels) as source, atomic(target) as part:
+            options, unpack = muxer_options(path, source, container), Unpacker(source.first)
+            notes = color_notes(source.first)
+            with (
+                explained(f"its streams cannot be written together as {container}: try another suffix, such as .mkv"),
+                av.open(f"file:{part}", "w", format=container, container_options=options) as writer,
+            ):
+                sink = _Sink(writer, source, same, crf, notes)
+                before = facts(source, [source.reader.streams[index] for index in sink.tracks])
+                _overlap(_parcels(source, unpack), function, sink.write)
+                sink.finish()
+            if lacks_aspect(source, container):
+                matroska.set_aspect(part, *unpack.size, source.aspect)
+            with open_video(part, max_pixels) as result:
+                notes += losses(before, facts(result, list(result.reader.streams)), same)
+    except ValueError as error:
+        raise ValueError(f"{path}: cannot convert this video: {error}") from error
+    if unpack.resized:
+        notes.append("its size changes midway, and every frame is scaled to {}×{}".format(*unpack.size))
+    if source.damaged:
+        notes.append(f"{source.damaged} of its frames are damaged, and the decoder filled in what was missing")
+    return notes
 
 
-class _Transcoder:
-    def __init__(self, av: Any, reader: Any, writer: Any, video: Any, codec: str, crf: float | None) -> None:
-        self.av, self.reader, self.writer, self.video, self.codec = av, reader, writer, video, codec
-        self.crf = crf
-        self.notes: list[str] = []
-
-    def run(self, source: AnyPath, function: Callable[[Tensor], Tensor]) -> list[str]:
-        # Rotation is known only from a decoded frame, and the output needs it before its first packet.
-        with self.av.open(f"file:{source}", metadata_errors="replace") as probe:
-            first = next(probe.decode(probe.streams[self.video.index]), None)
-            if first is None:
-                raise ValueError("it has no frames")
-            output = self._add_video(first)
-        others = {s.index: self._add_other(s) for s in self.reader.streams if s.index != self.video.index}
-        self.writer.metadata.update(self.reader.metadata)
-        self.writer.set_chapters(self.reader.chapters())
-
-        packets, end, durations = 0, 0, {}
-        for packet in self.reader.demux():
-            if packet.stream.index != self.video.index:
-                self._pass_on(packet, *others[packet.stream.index])
+def _parcels(source: Source, unpack: Unpacker) -> Iterator[_Parcel]:
+    packets = []
+    for item in source.items:
+        if isinstance(item, av.VideoFrame):
+            with explained(f"its {item.format.name} pixels cannot be converted to RGB"):
+                parcel = _Parcel(packets, *unpack(item))
+        else:
+            packets.append(item)
+            if len(packets) < _PACKETS:
                 continue
-            if packet.is_corrupt:
-                raise ValueError("the file is damaged or cut short")
-            packets += bool(packet.size)
-            for frame in packet.decode():
-                result = self._convert(frame, output, function)
-                result.pts, result.time_base = end if frame.pts is None else frame.pts, self.video.time_base
-                durations[result.pts] = frame.duration
-                end = result.pts + max(1, frame.duration)
-                self._mux(output.encode(result), durations)
-        self._mux(output.encode(), durations)
-        self._check_whole(packets, end)
-        return self.notes
+            parcel = _Parcel(packets)
+        yield parcel
+        packets = []
+    yield _Parcel(packets)
 
-    def _add_video(self, first: Any) -> Any:
-        name = self.video.codec_context.codec.canonical_name
-        encoder = name if name in _LOSSLESS else _ENCODERS.get(name, self.codec)
-        encoder = encoder if encoder in self.writer.supported_codecs else self.codec
-        encoder = "libx264rgb" if encoder == "libx264" and first.format.name == "gbrp" else encoder
-        options = _OPTIONS.get(encoder, {}) | ({} if self.crf is None else {"crf": f"{self.crf:g}"})
-        output = self.writer.add_stream(encoder, self.video.guessed_rate or 25, options)
-        output.width, output.height = first.width, first.height
-        output.time_base = output.codec_context.time_base = self.video.time_base
-        output.metadata.update(self.video.metadata)
-        if self.video.sample_aspect_ratio:
-            output.codec_context.sample_aspect_ratio = self.video.sample_aspect_ratio
-        if (matrix := first.side_data.get("DISPLAYMATRIX")) is not None:
-            output.set_display_matrix(np.frombuffer(bytes(matrix), np.int32).tolist())
 
-        wanted = first.format.name.replace("yuvj", "yuv")
-        known = [kind.name for kind in output.codec_context.codec.video_formats]
-        odd = first.width % 2 or first.height % 2
-        if wanted not in known or (odd and encoder in ("libx264", "libx265")):
-            output.pix_fmt = "yuv444p" if odd and "yuv444p" in known else "yuv420p" if "yuv420p" in known else known[0]
-            self.notes.append(f"{encoder} cannot hold this {wanted} video, so it is {output.pix_fmt} now")
+def _overlap(
+    parcels: Iterator[_Parcel], function: Callable[[Tensor], Tensor], write: Callable[[_Parcel], None]
+) -> None:
+    """A pool of one thread keeps its tasks in order, and hands their errors to whoever asks for the result."""
+    with ThreadPoolExecutor(1) as decoder, ThreadPoolExecutor(1) as encoder:
+        ahead = deque(decoder.submit(next, parcels, None) for _ in range(_WAITING))
+        behind: deque[Future[None]] = deque()
+        while (parcel := ahead.popleft().result()) is not None:
+            ahead.append(decoder.submit(next, parcels, None))
+            if parcel.image is not None:
+                parcel = parcel._replace(image=function(parcel.image).detach().cpu())
+            behind.append(encoder.submit(write, parcel))
+            if len(behind) > _WAITING:
+                behind.popleft().result()
+        for task in behind:
+            task.result()
+
+
+class _Sink:
+    """The output's streams, in the source's order."""
+
+    def __init__(self, writer: Any, source: Source, same: bool, crf: float | None, notes: list[str]) -> None:
+        self.writer, self.notes, container = writer, notes, writer.format.name
+        for choice in choices(source, container, same, crf):
+            if accepts(container, partial(add_picture, source=source, choice=choice)):
+                break
         else:
-            output.pix_fmt = wanted
+            raise ValueError(f"no encoder for {container} takes frames of {source.first.width}×{source.first.height}")
+        if crf is not None and not takes_crf(choice):
+            notes.append(f"--crf is ignored, because {choice.codec} has no such setting")
 
-        # An untagged video follows the players' rule: BT.709 from 720 lines up, BT.601 below.
-        self.matrix = _MATRICES.get(first.colorspace, "ITU709" if first.height >= 720 else "ITU601")
-        self.range = _FULL if first.color_range == _FULL or first.format.name.startswith("yuvj") else _LIMITED
-        context = output.codec_context
-        context.color_range, context.colorspace = self.range, first.colorspace
-        if first.format.is_rgb and not output.format.is_rgb:
-            context.colorspace = 1 if self.matrix == "ITU709" else 6
-        context.color_primaries, context.color_trc = first.color_primaries, first.color_trc
-        if first.color_trc in (16, 18) or first.color_primaries in (9, 11, 12):
-            self.notes.append("it is HDR or wide-gamut, but its values are taken as sRGB")
-        deep, alpha = first.format.components[0].bits > 8, any(part.is_alpha for part in first.format.components)
-        self.rgb = ("rgba64le" if deep else "rgba") if alpha else ("rgb48le" if deep else "rgb24")
-        return output
+        self.tracks: dict[int, Track] = {}
+        for stream in source.reader.streams:
+            if stream is source.stream:
+                self.picture = add_picture(writer, source, choice)
+                self.picture.metadata.update(fresh_tags(stream.metadata))
+                if lacks_aspect(source, container):
+                    self.picture.metadata["title"] = stream.metadata.get("title", "") + matroska.ROOM
+                self.picture.disposition = stream.disposition
+            elif track := add_track(writer, source, stream, same, notes):
+                self.tracks[stream.index] = track
+        writer.metadata.update(fresh_tags(source.reader.metadata))
+        writer.set_chapters(source.reader.chapters())
+        writer.start_encoding()
+        self.pack = Packer(self.picture.codec_context, source.first)
+        self.durations: dict[int, int] = {}  # by timestamp, because encoders drop them
+        self.frames = self.last = 0
 
-    def _add_other(self, stream: Any) -> tuple[Any, bool]:
-        """The output for a stream that is not the picture, or None; and whether it must be encoded anew."""
-        if stream.type in ("data", "video"):
-            self.notes.append(f"its {stream.type} stream {stream.index} was left out")
-            return None, False
-        try:
-            output, recode = self.writer.add_stream_from_template(stream), False
-        except ValueError:
-            if stream.type != "audio":
-                self.notes.append(f"its {stream.type} stream cannot be kept in this container")
-                return None, False
-            codec = "libopus" if self.writer.format.name == "webm" else "aac"
-            output, recode = self.writer.add_stream(codec, 48000, layout=stream.layout.name), True
-            self.notes.append(f"this container cannot hold {stream.codec_context.name} audio, so it is {codec} now")
-        output.metadata.update(stream.metadata)
-        return output, recode
+    def write(self, parcel: _Parcel) -> None:
+        for packet in parcel.packets:
+            stream = packet.stream
+            if stream.index in self.tracks:
+                with explained(f"its {codec_name(stream)} {stream.type} is damaged, or this container refuses it"):
+                    self.tracks[stream.index].write(packet)
+        if parcel.image is not None:
+            with explained(f"the {self.picture.name} encoder, or this container, refused frame {self.frames + 1}"):
+                self._mux(self.picture.encode(self._timed(self.pack(parcel.frame, parcel.image))))
 
-    def _pass_on(self, packet: Any, output: Any, recode: bool) -> None:
-        if recode:
-            for frame in [*packet.decode(), *([] if packet.size else [None])]:
-                self.writer.mux(output.encode(frame))
-        elif output is not None and packet.size:
-            packet.stream = output
-            self.writer.mux(packet)
+    def finish(self) -> None:
+        packets = self.picture.encode()
+        for packet in packets if self.frames <= 2 else ():
+            packet.dts = packet.pts  # x265 leaves it uninitialised until it has seen a third frame
+        self._mux(packets)
 
-    def _convert(self, frame: Any, output: Any, function: Callable[[Tensor], Tensor]) -> Any:
-        flags = self.av.video.reformatter.Interpolation
-        options = {
-            "src_colorspace": self.matrix,
-            "dst_colorspace": self.matrix,
-            "interpolation": flags.BICUBIC | flags.ACCURATE_RND | flags.FULL_CHR_H_INT | flags.FULL_CHR_H_INP,
-        }
-        if frame.format.name != self.rgb or (frame.width, frame.height) != (output.width, output.height):
-            ranges = {"src_color_range": self.range, "dst_color_range": _FULL}
-            frame = frame.reformat(output.width, output.height, self.rgb, **ranges, **options)
-        pixels = np.ascontiguousarray(as_rgb(to_frame(function(to_tensor(frame.to_ndarray())))))
-        result = self.av.VideoFrame.from_ndarray(pixels, format=self.rgb)
-        if output.format.is_rgb:
-            return result.reformat(format=output.pix_fmt)
-        return result.reformat(format=output.pix_fmt, src_color_range=_FULL, dst_color_range=self.range, **options)
+    def _timed(self, frame: Any) -> Any:
+        """The frame on the encoder's clock, which may be coarser than the source's."""
+        clock = self.picture.codec_context.time_base
+        scale = frame.time_base / clock
+        time = round(frame.pts * scale)
+        if self.frames and time <= self.last:
+            time, note = self.last + 1, "its frame rate varies, which this container cannot hold: some frames come late"
+            self.notes += [note] * (note not in self.notes)
+        frame.pts, frame.duration, frame.time_base = time, max(1, round(frame.duration * scale)), clock
+        self.durations[time], self.frames, self.last = frame.duration, self.frames + 1, time
+        return frame
 
-    def _mux(self, packets: list[Any], durations: dict[int, int]) -> None:
+    def _mux(self, packets: list[Any]) -> None:
         for packet in packets:
-            packet.duration = durations.pop(packet.pts, 0)
+            packet.duration = self.durations.pop(packet.pts, 0)
             self.writer.mux(packet)
-
-    def _check_whole(self, packets: int, end: int) -> None:
-        """A demuxer stops at a cut without an error, so compare what came with what the header promised."""
-        stream = self.video
-        if clock := stream.metadata.get("DURATION"):  # Matroska counts no frames
-            promised = sum(float(part) * 60**place for place, part in enumerate(reversed(clock.split(":"))))
-        elif packets < stream.frames:
-            promised = ((stream.start_time or 0) + (stream.duration or 0)) * stream.time_base
-        else:
-            return
-        if end * stream.time_base < promised - 0.25:
-            raise ValueError("the file is cut short")
