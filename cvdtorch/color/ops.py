@@ -6,6 +6,8 @@ from typing import Any, Concatenate, ParamSpec
 
 import torch
 from torch import Tensor
+from torch.autograd.forward_ad import unpack_dual
+from torch.func import debug_unwrap
 from torch.nn import functional as F
 
 from cvdtorch.color.matrix import Matrix
@@ -18,10 +20,30 @@ def working_dtype(tensor: Tensor) -> torch.dtype:
     return torch.float64 if tensor.dtype == torch.float64 else torch.float32
 
 
+def is_transformed(tensor: Tensor) -> bool:
+    """Whether ``vmap``, ``grad`` or another transform of ``torch.func`` has wrapped the tensor."""
+    return debug_unwrap(tensor, recurse=False) is not tensor
+
+
+def is_concrete(tensor: Tensor) -> bool:
+    """Whether the tensor has values to read, and nothing is recording the operations as a graph."""
+    if torch.compiler.is_compiling() or torch.jit.is_tracing() or type(tensor) not in (Tensor, torch.nn.Parameter):
+        return False
+    return not (tensor.is_meta or is_transformed(tensor) or torch.overrides.has_torch_function((tensor,)))
+
+
+def is_differentiated(tensor: Tensor) -> bool:
+    """Whether a derivative may be taken through the tensor. ``requires_grad`` alone misses forward mode."""
+    if torch.compiler.is_compiling() or is_transformed(tensor):
+        return True
+    return (tensor.requires_grad and torch.is_grad_enabled()) or unpack_dual(tensor).tangent is not None
+
+
 @lru_cache(maxsize=256)
 def _cached_constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
+    # It outlives the grad mode and any torch.func transform that it is first asked for in.
     with torch.inference_mode(False):
-        return torch.tensor(values, dtype=dtype, device=device)
+        return debug_unwrap(torch.tensor(values, dtype=dtype, device=device))
 
 
 def constant(values: Any, like: Tensor) -> Tensor:
@@ -44,7 +66,7 @@ def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
     """
     m0, m1, m2 = (matrix if isinstance(matrix, Tensor) else constant(matrix, colors))[..., None, None].unbind(-3)
     x0, x1, x2 = colors.chunk(3, -3)
-    if torch.compiler.is_compiling() or torch._C._are_functorch_transforms_active():  # vmap has no rule for addcmul_
+    if torch.compiler.is_compiling() or is_transformed(x0) or is_transformed(m0):  # vmap has no rule for addcmul_
         return m0 * x0 + m1 * x1 + m2 * x2
     return (m0 * x0).addcmul_(m1, x1).addcmul_(m2, x2)  # in place, it is a quarter faster
 
@@ -55,7 +77,7 @@ def clip_unit(values: Tensor) -> Tensor:
         inside = (values > -1e-6) & (values < 1 + 1e-6)
         clipped = torch.where(values > 0, values.detach(), 0.0).clamp(max=1)
         return torch.where(inside, values - values.detach(), 0.0) + clipped
-    if not values.requires_grad:
+    if not is_differentiated(values):
         return values.clamp(0, 1).nan_to_num_()
     # hardtanh's backward is one vectorised kernel (clamp's is four), and it does not read the output edited here.
     clipped = F.hardtanh(values, -1e-6, 1 + 1e-6)
@@ -64,8 +86,8 @@ def clip_unit(values: Tensor) -> Tensor:
 
 
 def safe_sqrt(values: Tensor) -> Tensor:
-    """A square root that is 0 at 0, with gradient 0 there."""
-    return values * values.clamp_min(1e-20).rsqrt() if values.requires_grad else values.sqrt()
+    """A square root that is 0 at 0, with first and second derivatives of 0 there."""
+    return values.clamp_min(2.0**-66).sqrt() - 2.0**-33 if is_differentiated(values) else values.sqrt()
 
 
 def length(vectors: Tensor, dim: int = -3) -> Tensor:
@@ -74,11 +96,15 @@ def length(vectors: Tensor, dim: int = -3) -> Tensor:
 
 
 def squared_distances(a: Tensor, b: Tensor, times: float = 1.0, plus: float = 0.0) -> Tensor:
-    """``times·distance² + plus`` between the columns of ``(..., D, m)`` and ``(..., D, n)``, as one inexact product."""
-    a_squared = (a * a).sum(-2, keepdim=True)
-    b_squared = a_squared if b is a else (b * b).sum(-2, keepdim=True)
-    left = torch.cat([a * (-2 * times), a_squared * times + plus, torch.full_like(a_squared, times)], -2)
-    return left.mT @ torch.cat([b, torch.ones_like(b_squared), b_squared], -2)
+    """``times·distance² + plus`` between the columns of ``(..., D, m)`` and ``(..., D, n)``, as ``(..., m, n)``.
+
+    From differences: as a matrix product it would cancel, and under TF32 come out negative.
+    """
+    first, *others = (x[..., None] - y[..., None, :] for x, y in zip(a.unbind(-2), b.unbind(-2), strict=True))
+    total = first * first
+    for step in others:
+        total = torch.addcmul(total, step, step)
+    return total if (times, plus) == (1, 0) else total.mul_(times).add_(plus)
 
 
 def check_colors(colors: Tensor) -> None:

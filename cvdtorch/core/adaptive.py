@@ -1,5 +1,6 @@
 """The base of methods that choose a map by looking at the image."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import ParamSpec, TypeVar
@@ -7,9 +8,12 @@ from typing import ParamSpec, TypeVar
 import torch
 from torch import Tensor
 
+from cvdtorch.color.ops import is_transformed
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.image import as_batch, as_batches, full_precision
+from cvdtorch.core.image import as_batches, check_image, in_layout_of, with_leading
 from cvdtorch.core.module import Module
+from cvdtorch.core.precision import full_precision
+from cvdtorch.core.watch import warn_of_failed_fit
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -33,37 +37,64 @@ class AdaptiveMethod(Module):
 
     #: Colour channels in the output, as for ``ColorMap``.
     channels: int | None = None
+    #: Whether derivatives flow through the fit. If not, ``_fit`` gets detached images, which stops forward mode too.
+    differentiable: bool = True
+    #: Whether ``_fit`` is short and never branches on values, so that compiling and exporting may trace it.
+    traceable: bool = False
 
     @property
     def pointwise(self) -> bool:
         """Whether the result is a colour map, so that ``fit`` is available."""
         return True
 
-    @eager
     def fit(self, images: Tensor | Sequence[Tensor], joint: bool = False) -> ColorMap:
         """Fit one map for each image, or with ``joint=True`` one map for them all.
 
         ``images`` is a ``(..., C, H, W)`` tensor or a list of them, which may differ in size.
         """
-        batches = as_batches(images)
-        # An image without pixels has the statistics of a transparent one.
-        batches = [b if b.shape[2] * b.shape[3] else b.new_zeros(len(b), 4, 1, 1) for b in batches]
-        if not any(len(batch) for batch in batches):
-            batches = [batches[0].new_zeros(1, 4, 1, 1)]
-        with full_precision(batches[0]):
-            return self._fit([batch for batch in batches if len(batch)], joint)
+        return self._traced_or_not(self._fit_images)(images, joint)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:
         """Fit to ``(B, C, H, W)`` batches of stored values, none of them empty."""
         raise NotImplementedError
 
-    @eager
     def forward(self, image: Tensor) -> Tensor:
-        results = [self.fit(group)(group) for group in as_batch(image).split(_GROUP)]
+        return self._traced_or_not(self._fit_and_apply)(image)
+
+    def _traced_or_not(self, function: Callable[P, T]) -> Callable[P, T]:
+        return torch.compiler.disable(function) if torch.compiler.is_compiling() and not self.traceable else function
+
+    def _fit_images(self, images: Tensor | Sequence[Tensor], joint: bool) -> ColorMap:
+        batches = [batch if self.differentiable else batch.detach() for batch in as_batches(images)]
+        # An image without pixels has the statistics of a transparent one.
+        batches = [b if b.shape[2] * b.shape[3] else b.new_zeros(len(b), 4, 1, 1) for b in batches]
+        batches = [batch for batch in batches if batch.shape[0]] or [batches[0].new_zeros(1, 4, 1, 1)]
+        if torch.compiler.is_compiling():
+            with full_precision(batches[0]):
+                return self._fit(batches, joint)
+        name = type(self).__name__
+        try:
+            with full_precision(batches[0]):
+                color_map = self._fit(batches, joint)
+        except RuntimeError as error:
+            if not any(map(is_transformed, batches)):
+                raise
+            raise ValueError(
+                f"the fit of {name} cannot run under vmap or this other transform of torch.func: call the module on "
+                "the whole batch, which fits each image alone, or call fit(images) outside and transform that map"
+            ) from error
+        warn_of_failed_fit(name, color_map.buffers())
+        return color_map
+
+    def _fit_and_apply(self, image: Tensor) -> Tensor:
+        check_image(image)  # its values are read by the fit and by the map
+        batch = with_leading(image, (math.prod(image.shape[:-3]),))
+        whole = self.traceable and (torch.compiler.is_compiling() or not batch.is_cpu)
+        results = [self.fit(group)(group) for group in ([batch] if whole else batch.split(_GROUP))]
         return self._shaped_like(image, results[0] if len(results) == 1 else torch.cat(results))
 
     def _shaped_like(self, image: Tensor, result: Tensor) -> Tensor:
-        """A batch of results with the leading dimensions of ``image``. A fit to a gray image leaves it gray."""
+        """A batch of results with the leading dimensions and the layout of ``image``. A gray image stays gray."""
         if self.channels is None and image.shape[-3] == 1:
             result = result[:, :1]
-        return result.reshape(*image.shape[:-3], *result.shape[1:])
+        return with_leading(in_layout_of(result, with_leading(image, result.shape[:1])), image.shape[:-3])

@@ -12,7 +12,7 @@ from torch import Tensor
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.eight_bit import decode_levels, encode_levels, unpack
-from cvdtorch.core.image import as_batch, color_channels, from_float, to_float, with_alpha
+from cvdtorch.core.image import as_batch, color_channels, from_float, in_layout_of, to_float, with_alpha, with_leading
 from cvdtorch.core.module import Module
 from cvdtorch.core.table_cache import table_for, through_table
 from cvdtorch.core.tiles import map_tiles
@@ -80,13 +80,13 @@ class ColorMap(Module):
             # One map for each clip: its frames are stacked into one tall image.
             frames = math.prod(image.shape[:-3]) // count
             tall = self._apply_to_batch(batch.unflatten(0, (count, frames)).transpose(1, 2).flatten(2, 3))
-            result = tall.unflatten(2, (frames, image.shape[-2])).transpose(1, 2)
+            result = in_layout_of(tall.unflatten(2, (frames, image.shape[-2])).transpose(1, 2).flatten(0, 1), batch)
         else:
             raise ValueError(
                 f"this module holds settings for {count} images, got shape {tuple(image.shape)}: "
                 f"pass {count} images, pick one map with module[i], or fit with joint=True"
             )
-        return result.reshape(*image.shape[:-3], *result.shape[-3:])
+        return with_leading(result, image.shape[:-3])
 
     def _apply_to_batch(self, batch: Tensor) -> Tensor:
         channels = self.channels or min(batch.shape[1], 3)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
 
 import torch
 from torch import Tensor
 
 from cvdtorch.color.ops import clip_unit, working_dtype
+from cvdtorch.core.precision import full_precision as full_precision
+from cvdtorch.core.watch import warn_of_range
 
 PEAKS = {torch.uint8: 255, torch.uint16: 65535}
 _FLOATS = (torch.float16, torch.bfloat16, torch.float32, torch.float64)
@@ -43,9 +43,19 @@ def check_image(image: Tensor) -> None:
 
 
 def as_batch(image: Tensor) -> Tensor:
-    """A checked image as a ``(B, C, H, W)`` tensor."""
+    """A checked image as a ``(B, C, H, W)`` tensor. Floats far outside [0, 1] give a warning."""
     check_image(image)
-    return image.reshape(math.prod(image.shape[:-3]), *image.shape[-3:])
+    batch = with_leading(image, (math.prod(image.shape[:-3]),))
+    warn_of_range(batch)
+    return batch
+
+
+def with_leading(images: Tensor, leading: Sequence[int]) -> Tensor:
+    """``(..., C, H, W)`` with other leading dimensions, as a plain tensor."""
+    # Reshaping one channels_last image to its own shape would give it strides that convolutions take for planar.
+    if type(images) is Tensor and images.shape[:-3] == tuple(leading):
+        return images
+    return images.reshape(*leading, *images.shape[-3:])
 
 
 def as_batches(images: Tensor | Sequence[Tensor]) -> list[Tensor]:
@@ -97,7 +107,12 @@ def opacity(images: Tensor) -> Tensor:
     return one.expand(*images.shape[:-3], *images.shape[-2:])
 
 
-def full_precision(like: Tensor) -> AbstractContextManager[Any]:
-    """Switch autocast off on the device of ``like``."""
-    device = like.device.type
-    return nullcontext() if device == "meta" else torch.autocast(device, enabled=False)
+def is_channels_last(batch: Tensor) -> bool:
+    """Whether the channels of each pixel of ``(B, C, H, W)`` lie side by side in memory."""
+    return batch.shape[1] > 1 and batch.stride(1) == 1 and not batch.is_contiguous()
+
+
+def in_layout_of(result: Tensor, batch: Tensor) -> Tensor:
+    """``result`` as channels_last if ``batch`` is, and otherwise contiguous. Both are ``(B, C, H, W)``."""
+    # By way of views, because vmap knows no memory formats.
+    return result.movedim(1, 3).contiguous().movedim(3, 1) if is_channels_last(batch) else result.contiguous()

@@ -31,7 +31,13 @@ class Module(nn.Module):
 
     def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Self:
         def convert(tensor: Tensor) -> Tensor:
-            result = fn(tensor)
+            try:
+                result = fn(tensor)
+            except RuntimeError:
+                if tensor.ndim not in (4, 5):
+                    raise
+                # A model's memory format is meant for its convolutions, and torch refuses it for a 3D table.
+                result = fn(tensor.flatten()).view(tensor.shape)
             narrowed = result.dtype in (torch.float16, torch.bfloat16) and result.dtype != tensor.dtype
             return tensor.to(result.device, torch.float32) if narrowed else result
 

@@ -6,6 +6,9 @@ from itertools import chain, groupby
 import torch
 from torch import Tensor
 
+from cvdtorch.color.ops import is_differentiated
+from cvdtorch.core.image import in_layout_of, is_channels_last
+
 # glibc returns freed memory to the system, to be faulted in again for the next tile, until it has seen a block this
 # large freed (mallopt(3), "dynamic mmap threshold"). The block is never touched, so it costs nothing.
 torch.empty(31 << 20, dtype=torch.uint8, device="cpu")
@@ -16,6 +19,11 @@ _FOLDS = 8
 def tile_size(like: Tensor) -> int:
     """Pixels in a tile. An accelerator gets larger ones, as each operation on a tile costs it a launch."""
     return 1 << 18 if like.device.type == "cpu" else 1 << 22
+
+
+def groups(batch: Tensor, on_cpu: int) -> tuple[Tensor, ...]:
+    """Split a batch to bound a fit's workspace: ``on_cpu`` images at once, or on an accelerator at least 64."""
+    return batch.split(on_cpu if batch.is_cpu else max(on_cpu, 64))
 
 
 def tiles(images: Tensor, size: int | None = None) -> Iterator[tuple[slice, Tensor]]:
@@ -41,18 +49,19 @@ def map_tiles(function: Callable[[slice, Tensor], Tensor], images: Tensor, size:
     Where the slice is one image, the tile's first dimension may run over parts of that image.
     """
     if torch.compiler.is_compiling() or images[:, 0].numel() <= (size or tile_size(images)):
-        return function(slice(None), images).contiguous()
+        return in_layout_of(function(slice(None), images), images)
     results = ((rows, function(rows, _fold(tile))) for rows, tile in tiles(images, size))
     rows, first = next(results)
     results_again, shape = chain([(rows, first)], results), (len(images), first.shape[1], *images.shape[2:])
-    if first.requires_grad:
+    if is_differentiated(first):
         # Writing into slices would make the backward pass copy the whole gradient once for each tile.
-        groups = [
+        joined = [
             torch.cat([_unfold(tile, rows) for _, tile in group], -1)
             for rows, group in groupby(results_again, lambda result: result[0])
         ]
-        return torch.cat(groups).view(shape)
-    output = first.new_empty(shape)
+        return in_layout_of(torch.cat(joined).view(shape), images)
+    layout = torch.channels_last if is_channels_last(images) else torch.contiguous_format
+    output = torch.empty(shape, dtype=first.dtype, device=first.device, memory_format=layout)
     for (_, result), (_, target) in zip(results_again, tiles(output, size), strict=True):
         _fold(target).copy_(result)
     return output

@@ -6,16 +6,29 @@ from functools import reduce
 import torch
 from torch import Tensor
 
-from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.ops import apply_matrix, working_dtype
+from cvdtorch.color.ops import apply_matrix, is_differentiated, working_dtype
 from cvdtorch.core.eight_bit import encode_levels
-from cvdtorch.core.image import color_channels, opacity, to_float
-from cvdtorch.core.tiles import tiles
+from cvdtorch.core.image import PEAKS, color_channels, opacity, to_float
+from cvdtorch.core.tiles import groups, tiles
 
 
 def sums_by(values: Tensor, labels: Tensor, count: int) -> Tensor:
-    """Sum ``(..., n)`` into ``(..., count)``, each value at its label."""
-    return values.new_zeros(*values.shape[:-1], count).scatter_add_(-1, labels.expand_as(values), values)
+    """Sum ``(..., n)`` into ``(..., count)``, each value at its label, with the same result in any order.
+
+    A GPU adds in the order that its threads arrive, so float32 is summed as integers: in steps of 2⁻³⁴ of each row's
+    largest value, which leaves room for 2²⁹ values.
+    """
+    labels = labels.expand_as(values)
+
+    def add(terms: Tensor) -> Tensor:
+        return terms.new_zeros(*terms.shape[:-1], count).scatter_add(-1, labels, terms)
+
+    if values.dtype != torch.float32 or not values.shape[-1]:
+        return add(values)
+    fixed = values.detach()
+    step = fixed.abs().amax(-1, keepdim=True).clamp_min(1e-20).log2_().ceil_().sub_(34).exp2_()
+    sums = add((fixed / step).round_().long()).to(values.dtype) * step
+    return sums + add(values - fixed) if is_differentiated(values) else sums
 
 
 def bins_per_axis(width: int) -> int:
@@ -50,16 +63,14 @@ def bin_centres(index: Tensor, width: int, like: Tensor) -> Tensor:
 
 def histogram(batch: Tensor, width: int) -> Tensor:
     """How many pixels of each image fall in each bin, weighted by alpha: ``(B, bins)``."""
-    counts = torch.zeros(len(batch), bins_per_axis(width) ** 3, dtype=working_dtype(batch), device=batch.device)
+    counts = torch.zeros(len(batch), bins_per_axis(width) ** 3, dtype=torch.int64, device=batch.device)
+    opaque = PEAKS[torch.uint16]  # whole numbers add up alike in any order
     for rows, tile in tiles(batch.detach()):
         colors = color_channels(tile)
-        if tile.dtype == torch.uint8:
-            bins = bin_index(colors, width)
-        else:
-            bins = bin_of_linear(SRGB_CURVE.decode(to_float(colors)), width)
-        # Summed tile by tile, because a float32 count stops growing by ones at 2²⁴.
-        counts[rows] += sums_by(opacity(tile).flatten(1), bins.flatten(1), counts.shape[1])
-    return counts
+        bins = bin_index(colors if tile.dtype == torch.uint8 else to_float(colors).mul_(255).round_(), width).flatten(1)
+        weights = (opacity(tile) * opaque).round_().long() if tile.shape[1] == 4 else counts.new_full((1, 1, 1), opaque)
+        counts[rows].scatter_add_(1, bins, weights.flatten(1).expand_as(bins))
+    return counts.to(working_dtype(batch)) / opaque
 
 
 def occupied(counts: Tensor) -> tuple[Tensor, Tensor]:
@@ -84,5 +95,5 @@ def distinct_colors(colors: Tensor, weights: Tensor) -> tuple[Tensor, Tensor, Te
 
 def totals(batches: list[Tensor], statistic: Callable[[Tensor], Tensor], joint: bool) -> Tensor:
     """An additive ``statistic`` of each image, ``(B, ...)``, or with ``joint`` its sum, ``(1, ...)``."""
-    parts = (statistic(part) for batch in batches for part in batch.split(8))
+    parts = (statistic(part) for batch in batches for part in groups(batch, 8))
     return reduce(torch.add, (part.sum(0, keepdim=True) for part in parts)) if joint else torch.cat(list(parts))
