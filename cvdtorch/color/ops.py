@@ -1,5 +1,6 @@
 """Tensor primitives shared by the whole package. Channels are always on dimension -3."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import Any, Concatenate, ParamSpec
@@ -69,6 +70,16 @@ def apply_matrix(matrix: Matrix | Tensor, colors: Tensor) -> Tensor:
     if torch.compiler.is_compiling() or is_transformed(x0) or is_transformed(m0):  # vmap has no rule for addcmul_
         return m0 * x0 + m1 * x1 + m2 * x2
     return (m0 * x0).addcmul_(m1, x1).addcmul_(m2, x2)  # in place, it is a quarter faster
+
+
+def look_up(table: Tensor, index: Tensor) -> Tensor:
+    """The entries of ``(B or 1, C, entries)`` at the int64 positions ``(B, 1, H, W)``, as ``(B, C, H, W)``."""
+    count, channels, pixels = index.shape[0], table.shape[1], index.shape[2] * index.shape[3]
+    # Gather shares its rows among the threads, so give it enough of them. Plain indexing is five times slower.
+    rows = 1 if is_differentiated(table) else math.gcd(pixels, 16)
+    wanted = index.reshape(count, 1, rows, pixels // rows).expand(-1, channels, -1, -1)
+    entries = table.to(index.device)[:, :, None].expand(count, -1, rows, -1).gather(3, wanted)
+    return entries.view(count, channels, *index.shape[2:])
 
 
 def clip_unit(values: Tensor) -> Tensor:

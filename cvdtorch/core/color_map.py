@@ -4,17 +4,14 @@ import math
 from copy import copy
 from itertools import accumulate
 from operator import mul
-from typing import ClassVar, Self
+from typing import Self
 
-import torch
 from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit
-from cvdtorch.core.eight_bit import decode_levels, encode_levels, unpack
 from cvdtorch.core.image import as_batch, color_channels, from_float, in_layout_of, to_float, with_alpha, with_leading
 from cvdtorch.core.module import Module
-from cvdtorch.core.table_cache import table_for, through_table
 from cvdtorch.core.tiles import map_tiles
 
 
@@ -36,8 +33,6 @@ class ColorMap(Module):
     linear_light: bool = False
     #: The tensors whose first dimension runs over the images of a batch.
     per_image: tuple[str, ...] = ()
-    #: Whether the constructor arguments decide the result, so that results may be kept in a table.
-    cacheable: ClassVar[bool] = False
     #: Colour channels in the output. ``None`` is for maps that keep grays gray: one in, one out.
     channels: int | None = 3
 
@@ -89,32 +84,16 @@ class ColorMap(Module):
         return with_leading(result, image.shape[:-3])
 
     def _apply_to_batch(self, batch: Tensor) -> Tensor:
-        channels = self.channels or min(batch.shape[1], 3)
-        shared, table = self.count == 1, None
-        eager = not torch.compiler.is_compiling()
-        if eager and shared and batch.dtype == torch.uint8 and batch.is_cpu and self._may_cache():
-            table = table_for(self, batch)
+        channels, shared = self.channels or min(batch.shape[1], 3), self.count == 1
 
         def apply_to_tile(rows: slice, tile: Tensor) -> Tensor:
-            if table is not None:
-                packed = through_table(table, color_channels(tile), lambda new: self._evaluate(new, self.channels or 3))
-                colors = unpack(packed, channels)
-            else:
-                part = self if shared or rows == slice(None) else self[rows]
-                colors = part._evaluate(color_channels(tile), channels)
-            return with_alpha(colors, tile)
+            part = self if shared or rows == slice(None) else self[rows]
+            return with_alpha(part._evaluate(color_channels(tile), channels), tile)
 
         return map_tiles(apply_to_tile, batch)
 
-    def _may_cache(self) -> bool:
-        return all(isinstance(part, ColorMap) and part.cacheable for part in self.modules())
-
     def _evaluate(self, stored: Tensor, channels: int) -> Tensor:
-        if not self.linear_light:
-            result = from_float(clip_unit(self.transform(to_float(stored))), stored.dtype)
-        elif stored.dtype == torch.uint8:
-            result = encode_levels(self.transform(decode_levels(stored)))
-        else:
-            linear = self.transform(SRGB_CURVE.decode(to_float(stored)))
-            result = from_float(clip_unit(SRGB_CURVE.encode(linear)), stored.dtype)
+        rgb = to_float(stored)
+        result = SRGB_CURVE.encode(self.transform(SRGB_CURVE.decode(rgb))) if self.linear_light else self.transform(rgb)
+        result = from_float(clip_unit(result), stored.dtype)
         return result if result.shape[1] == channels else result[:, :channels].expand(-1, channels, -1, -1)

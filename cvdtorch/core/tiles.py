@@ -9,10 +9,6 @@ from torch import Tensor
 from cvdtorch.color.ops import is_differentiated
 from cvdtorch.core.image import in_layout_of, is_channels_last
 
-# glibc returns freed memory to the system, to be faulted in again for the next tile, until it has seen a block this
-# large freed (mallopt(3), "dynamic mmap threshold"). The block is never touched, so it costs nothing.
-torch.empty(31 << 20, dtype=torch.uint8, device="cpu")
-
 _FOLDS = 8
 
 

@@ -5,9 +5,8 @@ from torch import Tensor
 
 from cvdtorch.checks import check_choice
 from cvdtorch.color.lab import lightness_to_luminance, linear_rgb_to_lab, luminance, luminance_to_lightness
-from cvdtorch.color.ops import apply_matrix
+from cvdtorch.color.ops import apply_matrix, look_up
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.eight_bit import look_up
 from cvdtorch.core.image import full_precision
 from cvdtorch.gray.signed_distance import lightness_offsets
 from cvdtorch.sampling.histogram import bin_of_linear, distinct_colors

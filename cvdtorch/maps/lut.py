@@ -4,9 +4,8 @@ import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_choice, check_integer
-from cvdtorch.color.ops import apply_matrix, lattice
+from cvdtorch.color.ops import apply_matrix, lattice, look_up
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.eight_bit import look_up
 
 
 class ColorLUT(ColorMap):
@@ -20,7 +19,6 @@ class ColorLUT(ColorMap):
     """
 
     per_image = ("table",)
-    cacheable = True
     table: Tensor
 
     def __init__(self, table: Tensor, *, channels: int | None = 3) -> None:

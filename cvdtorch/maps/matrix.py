@@ -10,7 +10,6 @@ class MatrixMap(ColorMap):
     """Multiply linear RGB by ``matrix``, ``(count, 3, 3)``. With ``linear``, the stored values are linear already."""
 
     per_image = ("matrix",)
-    cacheable = True
     matrix: Tensor
 
     def __init__(self, matrix: Tensor, linear: bool = False) -> None:

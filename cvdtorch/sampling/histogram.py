@@ -6,8 +6,8 @@ from functools import reduce
 import torch
 from torch import Tensor
 
+from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import apply_matrix, is_differentiated, working_dtype
-from cvdtorch.core.eight_bit import encode_levels
 from cvdtorch.core.image import PEAKS, color_channels, opacity, to_float
 from cvdtorch.core.tiles import groups, tiles
 
@@ -36,22 +36,14 @@ def bins_per_axis(width: int) -> int:
 
 
 def bin_index(levels: Tensor, width: int) -> Tensor:
-    """The bin of each colour of ``(B, 3, H, W)``, given in levels from 0 to 255, as int64 ``(B, 1, H, W)``."""
-    return _flat_index(_cells(levels, width), width).long()
+    """The bin of each colour of ``(B, 3, H, W)``, by its nearest level from 0 to 255, as int64 ``(B, 1, H, W)``."""
+    side, cells = bins_per_axis(width), levels.to(torch.float32, copy=True).add_(0.5).div_(width).floor_()
+    return apply_matrix(((side * side, side, 1),), cells).long()
 
 
 def bin_of_linear(linear: Tensor, width: int) -> Tensor:
     """``bin_index`` for linear light."""
-    return _flat_index(encode_levels(linear, lambda levels: _cells(levels, width)), width).long()
-
-
-def _cells(levels: Tensor, width: int) -> Tensor:
-    return levels.to(torch.float32, copy=True).div_(width).floor_()
-
-
-def _flat_index(cells: Tensor, width: int) -> Tensor:
-    side = bins_per_axis(width)
-    return apply_matrix(((side * side, side, 1),), cells)
+    return bin_index(to_float(SRGB_CURVE.encode(linear.detach())).mul_(255), width)
 
 
 def bin_centres(index: Tensor, width: int, like: Tensor) -> Tensor:
@@ -67,7 +59,7 @@ def histogram(batch: Tensor, width: int) -> Tensor:
     opaque = PEAKS[torch.uint16]  # whole numbers add up alike in any order
     for rows, tile in tiles(batch.detach()):
         colors = color_channels(tile)
-        bins = bin_index(colors if tile.dtype == torch.uint8 else to_float(colors).mul_(255).round_(), width).flatten(1)
+        bins = bin_index(colors if tile.dtype == torch.uint8 else to_float(colors).mul_(255), width).flatten(1)
         weights = (opacity(tile) * opaque).round_().long() if tile.shape[1] == 4 else counts.new_full((1, 1, 1), opaque)
         counts[rows].scatter_add_(1, bins, weights.flatten(1).expand_as(bins))
     return counts.to(working_dtype(batch)) / opaque

@@ -36,7 +36,6 @@ class Simulate(ColorMap):
 
     linear_light = True
     per_image = ("severity",)
-    cacheable = True
     channels = None
     severity: float | Tensor
     weights: Weights | None

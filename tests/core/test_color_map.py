@@ -1,5 +1,3 @@
-import pickle
-
 import pytest
 import torch
 from support import level_gap, noise
@@ -7,7 +5,7 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 import cvdtorch as cvd
 from cvdtorch.color.ops import lattice
-from cvdtorch.core import table_cache, tiles
+from cvdtorch.core import tiles
 
 
 @pytest.mark.parametrize("size", [48, 50, 1000])
@@ -35,19 +33,6 @@ def test_the_8_bit_path_is_within_rounding_of_the_float_path_at_any_alignment():
     image, simulate = noise(3, 200, 203, dtype=torch.uint8), cvd.Simulate("tritan")
     for view in (image, image[..., :202], image[:, 1:, 1:], image.flatten(1)[:, None, 1:-1], image.mT):
         assert level_gap(simulate(view), simulate(view / 255)) < 0.55
-
-
-@pytest.mark.parametrize("channels", [1, 3, 4])
-def test_the_table_of_a_much_used_map_gives_the_same_and_never_goes_stale(channels):
-    frames, simulate = noise(2, channels, 512, 512, dtype=torch.uint8), cvd.Simulate("protan", torch.tensor(1.0))
-    direct = simulate(frames)
-    with torch.inference_mode():
-        assert torch.equal(simulate(frames[[0, 0]])[1], direct[0])
-    assert table_cache._records[simulate].table is not None
-    assert torch.equal(simulate(frames), direct)
-    assert len(pickle.dumps(simulate)) < 10_000
-    simulate.severity.data.fill_(0)
-    assert torch.equal(simulate(frames), frames)
 
 
 class Largest(TorchDispatchMode):
