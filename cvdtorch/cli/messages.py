@@ -20,7 +20,9 @@ def warn(path: Path, notes: list[str]) -> None:
 
 def describe(error: BaseException, path: Path | None = None) -> str:
     """An error's text, naming the file once."""
-    text = str(error) or type(error).__name__
+    from cvdtorch.io.files import reason
+
+    text = reason(error)
     if isinstance(error, OSError) and error.strerror and error.filename:
         text = f"{error.filename2 or error.filename}: {error.strerror}"
     return text if path is None or text.startswith(str(path)) else f"{path}: {text}"

@@ -3,10 +3,13 @@
 import codecs
 import hashlib
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
 AnyPath = str | os.PathLike[str]
 PART_PREFIX = ".cvdtorch-"
@@ -33,6 +36,20 @@ def atomic(path: AnyPath) -> Iterator[Path]:
 def write_bytes(data: bytes, path: AnyPath) -> None:
     with atomic(path) as part:
         part.write_bytes(data)
+
+
+@contextmanager
+def open_seekable(path: AnyPath) -> Iterator[BinaryIO]:
+    """A file for reading. A pipe, such as a shell's ``<(...)``, is read whole first."""
+    with open(path, "rb") as file:
+        yield file if file.seekable() else BytesIO(file.read())
+
+
+def reason(error: BaseException) -> str:
+    """An error's text, which is never empty. Each library words a failed allocation in its own way, or not at all."""
+    if isinstance(error, MemoryError) or re.search("out of memory|can't allocate memory|bad_alloc", str(error)):
+        return "out of memory: use a smaller image, or give the process more memory"
+    return str(error) or type(error).__name__
 
 
 def read_text(path: AnyPath) -> str:

@@ -2,10 +2,12 @@
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import BinaryIO
 
 import numpy as np
@@ -13,8 +15,7 @@ from torch import Tensor
 
 from cvdtorch.checks import check_choice
 from cvdtorch.core.image import check_tensor
-from cvdtorch.io.files import AnyPath, write_bytes
-from cvdtorch.io.formats import common, gif, netpbm, png, tiff, webp
+from cvdtorch.io.files import AnyPath, open_seekable, reason, write_bytes
 from cvdtorch.io.picture import (
     MAX_PIXELS,
     Picture,
@@ -33,62 +34,90 @@ class Format:
     name: str
     suffixes: tuple[str, ...]
     magic: bytes
-    decode: Callable[[BinaryIO, int], Picture]
-    encode: Callable[[Picture], bytes]
+    #: The file in ``formats`` with its ``decode`` and ``encode``. It is imported on first use.
+    module: str
     #: Which of alpha, 16 bits, floats, pages, timing, DPI and EXIF it can hold.
     holds: str
 
+    @property
+    def codec(self) -> ModuleType:
+        return import_module(f"cvdtorch.io.formats.{self.module}")
 
-_jpeg, _bmp = (partial(common.decode_still, name=name) for name in ("JPEG", "BMP"))
+
 FORMATS = (
-    Format("PNG", (".png", ".apng"), re.escape(png.SIGNATURE), png.decode, png.encode, "alpha 16 timing dpi exif"),
-    Format("JPEG", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff", _jpeg, common.encode_jpeg, "dpi exif"),
-    Format("TIFF", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", tiff.decode, tiff.encode, "alpha 16 floats pages dpi"),
-    Format("WebP", (".webp",), rb"RIFF....WEBP", webp.decode, webp.encode, "alpha timing dpi exif"),
-    Format("GIF", (".gif",), rb"GIF8[79]a", gif.decode, gif.encode, "alpha timing"),
-    Format("BMP", (".bmp",), rb"BM", _bmp, common.encode_bmp, "dpi"),
-    Format("PPM", (".ppm", ".pgm", ".pnm"), rb"P[1-6]\s", netpbm.decode, netpbm.encode, "16"),
+    Format("PNG", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n", "png", "alpha 16 timing dpi exif"),
+    Format("JPEG", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff", "jpeg", "dpi exif"),
+    Format("TIFF", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", "tiff", "alpha 16 floats pages dpi"),
+    Format("WebP", (".webp",), rb"RIFF....WEBP", "webp", "alpha timing dpi exif"),
+    Format("AVIF", (".avif",), rb"....ftyp(....){0,8}avi[fs]", "avif", "alpha timing exif"),
+    Format("HEIC", (".heic", ".heif", ".hif"), rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", "heif", "alpha 16 pages exif"),
+    Format("GIF", (".gif",), rb"GIF8[79]a", "gif", "alpha timing"),
+    Format("BMP", (".bmp",), rb"BM", "bmp", "dpi"),
+    Format("PPM", (".ppm", ".pgm", ".pnm"), rb"P[1-6]\s", "netpbm", "16"),
 )
 IMAGE_SUFFIXES = {suffix: kind for kind in FORMATS for suffix in kind.suffixes}
 
 
+def format_of(file: BinaryIO) -> Format | None:
+    head = file.read(64)
+    file.seek(0)
+    return next((kind for kind in FORMATS if re.match(kind.magic, head, re.DOTALL)), None)
+
+
+@contextmanager
+def reading(path: AnyPath, kind: str) -> Iterator[None]:
+    """Turn whatever a decoder raises into a ``ValueError`` that names the file and the reason."""
+    try:
+        yield
+    except TooLarge as error:
+        raise ValueError(f"{path}: {error}") from None
+    except ImportError:
+        raise
+    except Exception as error:  # each decoder has its own errors for damaged data
+        raise ValueError(f"{path}: cannot read this {kind} file: {reason(error)}") from error
+
+
+def decode_picture(file: BinaryIO, path: AnyPath, max_pixels: int) -> Picture:
+    """Everything in an open image file. ``path`` is its name in errors."""
+    kind = format_of(file)
+    if kind is None:
+        names = ", ".join(kind.name for kind in FORMATS)
+        problem = f"not an image in a known format ({names})" if file.read(1) else "the file is empty"
+        raise ValueError(f"{path}: {problem}")
+    with reading(path, kind.name):
+        return kind.codec.decode(file, max_pixels)
+
+
 def read_picture(path: AnyPath, max_pixels: int = MAX_PIXELS) -> Picture:
     """Everything in an image file. A file that cannot be decoded raises ``ValueError``."""
-    with open(path, "rb") as file:
-        head = file.read(16)
-        kind = next((kind for kind in FORMATS if re.match(kind.magic, head, re.DOTALL)), None)
-        if kind is None:
-            names = ", ".join(kind.name for kind in FORMATS)
-            raise ValueError(
-                f"{path}: " + (f"not an image in a known format ({names})" if head else "the file is empty")
-            )
-        file.seek(0)
-        try:
-            return kind.decode(file, max_pixels)
-        except TooLarge as error:
-            raise ValueError(f"{path}: {error}") from None
-        except Exception as error:  # each decoder has its own errors for damaged data
-            raise ValueError(f"{path}: cannot read this {kind.name} file: {error}") from error
+    with open_seekable(path) as file:
+        return decode_picture(file, path, max_pixels)
 
 
 def format_for(path: AnyPath) -> Format:
     return IMAGE_SUFFIXES[check_choice("image suffix", Path(path).suffix.lower(), IMAGE_SUFFIXES)]
 
 
-def write_picture(picture: Picture, path: AnyPath) -> list[str]:
-    """Write atomically. Returns the picture's warnings, and one for each thing that the format cannot hold."""
-    kind = format_for(path)
+def encode_picture(picture: Picture, suffix: str) -> tuple[bytes, list[str]]:
+    """A file's content. Also the picture's warnings, and one for each thing that the format cannot hold."""
+    kind = format_for(f"image{suffix}")
     picture = _fitted(picture, kind)
-    if Path(path).suffix.lower() == ".ppm":
+    if suffix.lower() == ".ppm":
         picture.frames = [as_rgb(picture.frames[0])]
-    write_bytes(kind.encode(picture), path)
-    return list(dict.fromkeys(picture.notes))
+    return kind.codec.encode(picture), list(dict.fromkeys(picture.notes))
+
+
+def write_picture(picture: Picture, path: AnyPath) -> list[str]:
+    """Write atomically, and return the warnings."""
+    data, notes = encode_picture(picture, Path(path).suffix)
+    write_bytes(data, path)
+    return notes
 
 
 def _fitted(picture: Picture, kind: Format) -> Picture:
     holds, frames, durations, lost = kind.holds.split(), picture.frames, picture.durations, []
     if len(frames) > 1 and "pages" not in holds:
-        if "timing" in holds and len({frame.shape for frame in frames}) == 1 and frames[0].dtype == frames[-1].dtype:
+        if "timing" in holds and len({(frame.shape, frame.dtype) for frame in frames}) == 1:
             durations = durations or [1000.0] * len(frames)
         else:
             lost.append(f"these {len(frames)} frames, so only the first was written")
@@ -100,11 +129,16 @@ def _fitted(picture: Picture, kind: Format) -> Picture:
             lost.append("transparency, so the image was laid on white")
         frames = [on_white(frames[0])]
     depth = np.uint16 if "16" in holds else np.uint8
-    if "floats" not in holds and frames[0].itemsize > np.dtype(depth).itemsize:
-        lost.append(f"{8 * frames[0].itemsize}-bit samples, so they were rounded to {np.iinfo(depth).bits} bits")
+    size = max(frame.itemsize for frame in frames)
+    if "floats" not in holds and size > np.dtype(depth).itemsize:
+        lost.append(f"{8 * size}-bit samples, so they were rounded to {np.iinfo(depth).bits} bits")
         frames = [with_depth(frame, depth) for frame in frames]
     if picture.dpi and "dpi" not in holds:
         lost.append("the resolution (DPI)")
+    if kind.name != "TIFF":
+        lost += ["georeferencing"] * any(page.geo_tags for page in picture.tiff)
+        lost += ["the extra samples"] * any(page.samples is not None for page in picture.tiff)
+        lost += ["ImageJ's calibration"] * ("unit" in picture.imagej)
     notes = [*picture.notes, *(f"{kind.name} cannot hold {thing}" for thing in lost)]
     if picture.exif and "exif" not in holds:
         notes.append(f"EXIF data is not written to {kind.name}")
@@ -112,10 +146,10 @@ def _fitted(picture: Picture, kind: Format) -> Picture:
 
 
 def read_image(path: AnyPath, *, max_pixels: int = MAX_PIXELS) -> Tensor:
-    """Read PNG, JPEG, TIFF, WebP, GIF, BMP or PPM as upright sRGB: ``(3 or 4, H, W)``, uint8 or uint16.
+    """Read PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP or PPM as upright sRGB: ``(3 or 4, H, W)``, uint8 or uint16.
 
-    A colour profile is applied. Of several frames the first is returned, with a warning. A file of more than
-    ``max_pixels`` is refused from its header.
+    The colour space that it states is applied. Of several frames the first is returned, with a warning. A file of more
+    than ``max_pixels`` is refused from its header.
     """
     picture = read_picture(path, max_pixels)
     if len(picture.frames) > 1:

@@ -1,16 +1,25 @@
 """An image file's content, apart from its format."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 
-MAX_PIXELS = 250_000_000
+MAX_PIXELS, MAX_PAGES = 250_000_000, 10_000
 
 
 class TooLarge(ValueError):
-    """A header promises more pixels than the limit."""
+    """A header promises more pixels or pages than the limit."""
+
+
+class TiffExtras(NamedTuple):
+    """What only another TIFF can keep of a page."""
+
+    geo_tags: list[tuple[Any, ...]]
+    samples: np.ndarray | None  #: ``(H, W, N)`` that are neither colour nor alpha
+    scale: tuple[float, float] | None  #: pixels for each unit that ImageJ's header names
 
 
 @dataclass
@@ -24,8 +33,14 @@ class Picture:
     plays: int = 0
     dpi: tuple[float, float] | None = None
     exif: bytes | None = None
-    #: PNG chunks that say how to show the values, where no profile does.
+    #: PNG chunks that still hold: the pixel aspect, and the mark of linear light.
     png_chunks: dict[bytes, bytes] = field(default_factory=dict)
+    #: Whether the frames are slices or times of one specimen, and so need one map.
+    stack: bool = False
+    #: The shape and calibration of a stack, as the fields of an ImageJ header.
+    imagej: dict[str, Any] = field(default_factory=dict)
+    #: For each frame that came from a TIFF.
+    tiff: list[TiffExtras] = field(default_factory=list)
     #: Warnings about what could not be kept.
     notes: list[str] = field(default_factory=list)
 
@@ -35,6 +50,16 @@ def check_size(pixels: int, limit: int) -> None:
         raise TooLarge(
             f"{pixels / 1e6:,.6g} megapixels is past the limit of {limit / 1e6:,.6g}: "
             "raise it with --max-megapixels, or max_pixels in Python"
+        )
+
+
+def check_pages(count: int, max_pixels: int) -> None:
+    """A higher limit on pixels raises the limit on pages in proportion."""
+    limit = max(MAX_PAGES, MAX_PAGES * max_pixels // MAX_PIXELS)
+    if count > limit:
+        raise TooLarge(
+            f"it has more than the limit of {limit:,} pages or frames: "
+            "split it, or raise --max-megapixels, or max_pixels in Python, which raises this limit too"
         )
 
 

@@ -1,4 +1,5 @@
 import io
+import re
 import struct
 import warnings
 import zlib
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 import torch
+from image_files import srgb_encode
 from PIL import Image, ImageCms, ImageOps, ImageSequence
 from support import array, level_gap, noise, shared, smooth
 
@@ -19,7 +21,7 @@ from cvdtorch.io.picture import Picture
 ADOBE_RGB = imagecodecs.cms_profile(
     "rgb", whitepoint=[0.3127, 0.329, 1], primaries=[0.64, 0.33, 1, 0.21, 0.71, 1, 0.15, 0.06, 1], gamma=563 / 256
 )
-SUFFIXES = ["png", "jpg", "tif", "webp", "gif", "bmp", "ppm"]
+SUFFIXES = ["png", "jpg", "tif", "webp", "gif", "bmp", "ppm", "avif", "heic"]
 
 
 def deep(*shape):
@@ -186,7 +188,14 @@ def test_every_public_file_looks_the_same_after_severity_0(tmp_path, cli):
         if source.name.startswith(("tbbn0g04", "tbbn2c16", "tbgn2c16")):  # Pillow misreads their transparent colour
             assert np.array_equal(*(imagecodecs.png_decode(path.read_bytes()) for path in (source, target)))
             continue
-        for (before, wait), (after, wait_after) in zip(as_shown(source), as_shown(target), strict=True):
+        shown = as_shown(source)
+        if gamma := re.match(r"g(\d\d)n", source.name):  # Pillow leaves gAMA to its caller
+            linear = (shown[0][0] / 255) ** {"03": 1 / 0.35, "04": 1 / 0.45, "05": 1 / 0.55, "07": 1 / 0.7}.get(
+                gamma[1], 0.4
+            )
+            if gamma[1] not in ("04", "10"):
+                shown = [(255 * srgb_encode(linear), 0)]
+        for (before, wait), (after, wait_after) in zip(shown, as_shown(target), strict=True):
             assert wait == wait_after, source
             assert np.abs(before - after).mean() < (1.5 if source.suffix == ".jpg" else 0.7), source
 
@@ -199,3 +208,14 @@ def test_recolor_takes_every_kind_of_public_file():
             image = read_image(path)
         kinds[path.parent.name, len(image), image.dtype, image.shape[1] < 4] = image
     assert all(Recolor("deutan")(image).shape == image.shape for image in kinds.values())
+
+
+def test_running_out_of_memory_is_given_as_the_reason(tmp_path, cli, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    write_image(smooth()[0], tmp_path / "a.jpg")
+    for step in ("cvdtorch.io.formats.jpeg.encode", "PIL.ImageFile.ImageFile.load"):
+        monkeypatch.setattr(step, fail)
+        code, _, (error,) = cli("simulate", tmp_path / "a.jpg", "-o", tmp_path / "b.jpg")
+        assert (code, "out of memory" in error) == (1, True)

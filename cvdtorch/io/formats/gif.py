@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from cvdtorch.io.formats.common import decode_frames, open_image, to_pillow
-from cvdtorch.io.picture import Picture, as_rgb, has_alpha, is_transparent
+from cvdtorch.io.formats.common import all_frames, open_image, picture_of, to_pillow
+from cvdtorch.io.picture import Picture, as_rgb, check_pages, has_alpha, is_transparent
 
 _KEEP, _CLEAR = 1, 2  # what becomes of a frame before the next is drawn
 
@@ -15,13 +15,41 @@ _KEEP, _CLEAR = 1, 2  # what becomes of a frame before the next is drawn
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
     image = open_image(file, "GIF", max_pixels)
     repeats = image.info.get("loop")
-    picture = decode_frames(image, max_pixels)
+    file.seek(0)
+    data = file.read()
+    profile = _scan(data, max_pixels)
+    frames, durations = all_frames(image, max_pixels)
+    image.info["icc_profile"] = profile
+    picture = picture_of(image, [as_rgb(frame) for frame in frames] if profile else frames, durations)
     picture.plays = 1 if repeats is None else repeats + 1 if repeats else 0
     # Pillow takes the end of the data for the end of the animation. A whole file closes its last block, then ends.
-    file.seek(0)
-    if picture.durations and not file.read().rstrip(b"\0").endswith(b"\0;"):
+    if picture.durations and not data.rstrip(b"\0").endswith(b"\0;"):
         picture.notes.append("it has no end mark, so frames may be missing")
     return picture
+
+
+def _scan(data: bytes, max_pixels: int) -> bytes:
+    """Count the frames, which Pillow is slow to do, and return the ICC profile if there is one."""
+
+    def table(flags: bytes) -> int:
+        return 6 << (flags[0] & 7) if flags >= b"\x80" else 0
+
+    position, frames, profile = 13 + table(data[10:11]), 0, b""
+    while (mark := data[position : position + 1]) not in (b"", b";"):
+        if mark not in b"!,":
+            position += 1
+            continue
+        frames += mark == b","
+        check_pages(frames, max_pixels)
+        position += 2 if mark == b"!" else 11 + table(data[position + 9 : position + 10])
+        blocks = []
+        while position < len(data) and (size := data[position]):
+            blocks.append(data[position + 1 : position + 1 + size])
+            position += 1 + size
+        if mark == b"!" and blocks[:1] == [b"ICCRGBG1012"]:
+            profile = b"".join(blocks[1:])
+        position += 1
+    return profile
 
 
 def encode(picture: Picture) -> bytes:

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from cvdtorch.io.formats.common import decode_still
+from cvdtorch.io.formats.common import open_image, pixels
 from cvdtorch.io.picture import Picture, check_size, peak
 
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
@@ -16,7 +16,7 @@ def decode(file: BinaryIO, max_pixels: int) -> Picture:
     header = _HEADER.match(file.read(4096))
     if not header or int(header[4]) < 256:
         file.seek(0)
-        return decode_still(file, max_pixels, "PPM")
+        return Picture([pixels(open_image(file, "PPM", max_pixels))])
     kind, width, height, top = map(int, header.groups())
     check_size(width * height, max_pixels)
     count = width * height * (3 if kind in (3, 6) else 1)

@@ -4,15 +4,28 @@ import logging
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from io import BytesIO
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
 
-from cvdtorch.io.formats.common import decode_frames, open_image, picture_of
+from cvdtorch.io.encodings import Encoding, from_code_points, from_numbers
+from cvdtorch.io.formats.common import all_frames, open_image, picture_of
 from cvdtorch.io.picture import Picture
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_TEXT = (b"tEXt", b"zTXt", b"iTXt")
+_OWN_CHUNKS = {b"eXIf": "exif", b"iCCP": "icc_profile"}
+_METADATA, _MOST_METADATA = (*_OWN_CHUNKS, *_TEXT), 1 << 24
+_KEYWORDS = {
+    b"raw profile type exif": "exif",
+    b"raw profile type app1": "exif",
+    b"raw profile type icc": "icc_profile",
+    b"raw profile type icm": "icc_profile",
+    b"raw profile type xmp": "xmp",
+    b"xml:com.adobe.xmp": "xmp",
+}
 
 # libpng remarks on harmless things, such as interlacing, and raises an error for the rest.
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
@@ -23,7 +36,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
     while position + 12 <= len(data):
         size, kind = struct.unpack_from(">I4s", data, position)
         yield kind, view[position + 8 : position + 8 + size]
-        position += 12 + size
+        position = len(data) if kind == b"IEND" else position + 12 + size
 
 
 def _chunk(kind: bytes, body: bytes) -> bytes:
@@ -31,27 +44,77 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 
 
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
-    image = open_image(file, "PNG", max_pixels)
-    file.seek(0)
-    data = file.read()
-    found = dict(_chunks(data))
+    whole = file.read()
+    chunks = list(_chunks(whole))
+    found, notes = dict(chunks), list[str]()
+    # Pillow and libpng refuse long text and profiles, so these are read here, and hidden from them.
+    data = b"".join([SIGNATURE, *_without(whole, chunks, (*_TEXT, b"iCCP"))])
+    image = open_image(BytesIO(data), "PNG", max_pixels)
     if b"IEND" not in found:
         raise ValueError("the file is cut short")
     if b"acTL" in found:
-        picture = decode_frames(image, max_pixels)
-        if found[b"IHDR"][8] == 16:
-            picture.notes.append("a 16-bit animation is read at 8 bits")
+        frames, durations = all_frames(image, max_pixels)
+        notes += ["a 16-bit animation is read at 8 bits"] * (found[b"IHDR"][8] == 16)
     else:
-        # Without this entry Pillow decodes the whole image to look for EXIF data behind it.
-        image.info["exif"] = bytes(found.get(b"eXIf", b""))
-        picture = picture_of(image, [np.atleast_3d(imagecodecs.png_decode(data))])
-    if b"iCCP" not in found and b"sRGB" not in found:
-        picture.png_chunks = {kind: bytes(found[kind]) for kind in (b"gAMA", b"cHRM") if kind in found}
-        if abs(image.info.get("gamma", 0.45455) - 0.45455) > 0.01:
-            picture.notes.append(f"it declares gamma {image.info['gamma']:g}, but its values are taken as sRGB")
-    if b"pHYs" in found and not picture.dpi:
-        picture.png_chunks[b"pHYs"] = bytes(found[b"pHYs"])
+        frames, durations = [np.atleast_3d(imagecodecs.png_decode(data))], None
+    # Without an entry for EXIF data, Pillow decodes the whole image to look for it.
+    image.info |= {"exif": b"", **_metadata(chunks, notes)}
+    stated, kept = _color_space(found, image.info, notes)
+    picture = picture_of(image, frames, durations, stated=stated, notes=notes)
+    picture.png_chunks = {kind: bytes(found[kind]) for kind in kept + [b"pHYs"] * (not picture.dpi) if kind in found}
     return picture
+
+
+def _without(data: bytes, chunks: list[tuple[bytes, memoryview]], kinds: tuple[bytes, ...]) -> Iterator[memoryview]:
+    position, view = len(SIGNATURE), memoryview(data)
+    for kind, body in chunks:
+        if kind not in kinds:
+            yield view[position : position + 12 + len(body)]
+        position += 12 + len(body)
+
+
+def _metadata(chunks: list[tuple[bytes, memoryview]], notes: list[str]) -> dict[str, bytes]:
+    """EXIF data, profile and XMP, from their own chunks or else from the text chunks that ImageMagick writes."""
+    found: dict[str, bytes] = {}
+    for kind, view in sorted((chunk for chunk in chunks if chunk[0] in _METADATA), key=lambda chunk: chunk[0] in _TEXT):
+        keyword, _, body = bytes(view).partition(b"\0")
+        name = _OWN_CHUNKS.get(kind) or _KEYWORDS.get(keyword.lower())
+        if name is None or name in found:
+            continue
+        found[name] = b""
+        try:
+            if kind == b"iTXt":
+                compressed, body = body[0], body[2:].split(b"\0", 2)[2]
+            else:
+                compressed, body = (True, body[1:]) if kind in (b"zTXt", b"iCCP") else (False, body)
+            body = zlib.decompressobj().decompress(body, _MOST_METADATA) if compressed else body
+            if keyword.lower().startswith(b"raw profile"):  # its name, its length, then lines of hex
+                body = bytes.fromhex(b"".join(body.split()[2:]).decode())
+            found[name] = bytes(view) if kind == b"eXIf" else body
+        except (zlib.error, ValueError, IndexError):
+            notes.append(
+                f"its {'colour profile' if name == 'icc_profile' else name.upper()} is broken, and was ignored"
+            )
+    if found.get("exif", b"").startswith(b"http"):  # an APP1 segment can be XMP as well
+        found.setdefault("xmp", found.pop("exif"))
+    return found
+
+
+def _color_space(
+    found: dict[bytes, memoryview], info: dict[Any, Any], notes: list[str]
+) -> tuple[Encoding | None, list[bytes]]:
+    """The space that the chunks state, in the specification's order, and those of them that a PNG output can keep."""
+    if len(codes := found.get(b"cICP", b"")) == 4:
+        info |= {"icc_profile": None, "srgb": 0}
+        return from_code_points(codes[0], codes[1], notes, bool(codes[3])), []
+    if info.get("icc_profile") or "srgb" in info:
+        return None, []
+    gamma = 1 / info["gamma"] if info.get("gamma") else None
+    if gamma == 1:
+        # Such a file holds measurements, which white balance and spectral bands need as they are.
+        notes.append("it declares gamma 1 (linear light), but its values are left as they are and taken as sRGB")
+        return None, [b"gAMA", b"cHRM"]
+    return from_numbers(info.get("chromaticity"), gamma, notes), []
 
 
 def encode(picture: Picture) -> bytes:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from cvdtorch.io.formats.common import decode_frames, open_image, save
+from cvdtorch.io.formats.common import all_frames, open_image, picture_of, save
 from cvdtorch.io.picture import Picture, as_rgb, has_alpha
 
 _X_RESOLUTION, _Y_RESOLUTION, _UNIT, _INCH = 0x011A, 0x011B, 0x0128, 2
@@ -14,7 +14,7 @@ _X_RESOLUTION, _Y_RESOLUTION, _UNIT, _INCH = 0x011A, 0x011B, 0x0128, 2
 
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
     image = open_image(file, "WEBP", max_pixels)
-    picture = decode_frames(image, max_pixels)
+    picture = picture_of(image, *all_frames(image, max_pixels))
     exif = image.getexif() if picture.exif else {}
     if exif.get(_UNIT) == _INCH and exif.get(_X_RESOLUTION) and exif.get(_Y_RESOLUTION):
         picture.dpi = (float(exif[_X_RESOLUTION]), float(exif[_Y_RESOLUTION]))
