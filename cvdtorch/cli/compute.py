@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +16,8 @@ from cvdtorch.core.steady import Steady
 from cvdtorch.io.picture import Picture, to_frame, to_tensor
 
 T = TypeVar("T")
+#: The most frames of one file that a fit sees, and the pixels of each.
+FIT_FRAMES, FIT_PIXELS = 32, 1 << 21
 
 
 def evenly(items: Iterable[T], most: int) -> list[T]:
@@ -52,13 +55,27 @@ class Pipeline:
         steps = [Steady(step) if isinstance(step, AdaptiveMethod) and step.pointwise else step for step in self.steps]
         return lambda frame: self._run(steps, frame)
 
+    @torch.no_grad()
+    def fitted(self, images: list[Tensor]) -> list[nn.Module]:
+        """The steps, with one map for all of ``images`` in place of each method that has one."""
+        steps: list[nn.Module] = []
+        for step in self.steps:
+            if isinstance(step, AdaptiveMethod) and step.pointwise:
+                step = step.fit([as_input(self._run(steps, image)).to(self.device) for image in images], joint=True)
+            steps.append(step)
+        return steps
+
     def pictures(self, pictures: list[Picture]) -> list[Picture]:
         """Single images of one shape and depth, as a batch; or one picture of several frames."""
         if len(pictures[0].frames) == 1:
             batch = self._run(self.steps, torch.stack([to_tensor(picture.frames[0]) for picture in pictures]))
             return [_with_frames(picture, [image]) for picture, image in zip(pictures, batch, strict=True)]
         (picture,) = pictures
-        function = self.stream() if picture.durations else lambda page: self._run(self.steps, page)
+        if picture.stack:
+            sample = [thinned(to_tensor(frame), FIT_PIXELS) for frame in evenly(picture.frames, FIT_FRAMES)]
+            function: Callable[[Tensor], Tensor] = partial(self._run, self.fitted(sample))
+        else:
+            function = self.stream() if picture.durations else partial(self._run, self.steps)
         return [_with_frames(picture, [function(to_tensor(frame)) for frame in picture.frames])]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 from torch import Tensor
 
-from cvdtorch.cli.compute import evenly, thinned
+from cvdtorch.cli.compute import FIT_PIXELS, evenly, thinned
 from cvdtorch.cli.finding import is_video
 from cvdtorch.cli.messages import say, warn
 from cvdtorch.io import write_image
@@ -15,7 +15,7 @@ from cvdtorch.io.images import read_picture
 from cvdtorch.io.picture import to_tensor, with_depth
 from cvdtorch.io.video import sample_frames
 
-_MOST_IMAGES, _MOST_PIXELS, _VIDEO_FRAMES = 64, 1 << 21, 12
+_MOST_IMAGES, _VIDEO_FRAMES = 64, 12
 
 
 def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
@@ -41,7 +41,7 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     chosen, images, problems = evenly(paths, _MOST_IMAGES), [], []
     for path in chosen:
         try:
-            frames = (thinned(image, _MOST_PIXELS) for _, image in read_frames(path, max_pixels))
+            frames = (thinned(image, FIT_PIXELS) for _, image in read_frames(path, max_pixels))
             images += evenly(frames, _MOST_IMAGES // len(chosen))
         except (ValueError, OSError, ImportError) as error:
             problems.append(error)
