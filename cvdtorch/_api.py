@@ -3,7 +3,7 @@
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.steady import Steady
-from cvdtorch.gray import Color2Gray, Decolor, ProjectionGray
+from cvdtorch.gray import Color2Gray, Decolor, ProjectionGray, signed_distance
 from cvdtorch.illuminant import (
     CorrespondingColor,
     DichromaticIlluminant,
@@ -43,4 +43,5 @@ __all__ = [
     "WhiteBalance",
     "bake_lut",
     "recolor_palette",
+    "signed_distance",
 ]

@@ -13,10 +13,27 @@ from cvdtorch.color.ops import clip_unit, lattice, working_dtype
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
 from cvdtorch.core.image import as_batch, color_channels, from_float, opacity, to_float, with_alpha
 from cvdtorch.core.tiles import tiles
-from cvdtorch.gray.maps import BinnedLightness, ExactLightness, LightnessMap, check_channels
+from cvdtorch.gray.all_pairs import lightness_offsets
+from cvdtorch.gray.distance import Distance, check_distance, check_learnable_distance
+from cvdtorch.gray.maps import (
+    BinnedLightness,
+    ContinuousLightness,
+    ExactLightness,
+    InterpolatedLightness,
+    LightnessMap,
+    check_channels,
+)
 from cvdtorch.gray.neighbourhood import neighbourhood_offsets
-from cvdtorch.gray.signed_distance import check_distance, lightness_offsets
-from cvdtorch.sampling.histogram import bin_centres, bins_per_axis, distinct_colors, histogram, occupied, totals
+from cvdtorch.gray.nodes import node_colors, node_counts, nodes_per_axis
+from cvdtorch.sampling.histogram import (
+    bin_centres,
+    bins_per_axis,
+    distinct_colors,
+    histogram,
+    occupied,
+    sums_by,
+    totals,
+)
 from cvdtorch.sampling.pairs import side_by_side
 
 # Nodes on each axis of the coarse table that serves colours the fitted image did not have.
@@ -26,42 +43,77 @@ _COARSE = 9
 class Color2GrayMethod(AdaptiveMethod):
     """The settings and the fit shared by the methods that build on Color2Gray."""
 
-    def __init__(self, alpha: float, theta: float, beta: int) -> None:
+    alpha: float | Tensor
+    theta: float | Tensor
+    differentiable = False
+
+    def __init__(self, alpha: float | Tensor, theta: float | Tensor, beta: int, differentiable: bool) -> None:
         super().__init__()
-        self.alpha, self.theta = check_distance(alpha, theta)
+        alpha, theta, self.differentiable = check_learnable_distance(alpha, theta, differentiable)
+        # A tensor's first value is checked here, once.
+        check_distance(
+            *(1.0 if getattr(x, "is_meta", False) else x.item() if isinstance(x, Tensor) else x for x in (alpha, theta))
+        )
+        self.store("alpha", alpha)
+        self.store("theta", theta)
         self.beta = check_integer("beta (the bin width)", beta, 1, 128)
 
-    @torch.no_grad()
+    @property
+    def _distance(self) -> Distance:
+        return Distance(self.alpha, self.theta, self.differentiable)
+
     def _fit_lightness(self, batches: list[Tensor], joint: bool, printed_mean: bool = False) -> LightnessMap:
         """Eq. 16 as printed adds the pixels' mean L* to differences between bin centres, and so shifts even grays.
 
         Unless ``printed_mean`` is set, the centres' mean takes its place, and the image keeps its mean lightness.
         """
-        return self._fit_exact(batches, joint) if self.beta == 1 else self._fit_binned(batches, joint, printed_mean)
+        if self.beta == 1:
+            return self._fit_exact(batches, joint)
+        if self.differentiable:
+            return self._fit_interpolated(batches, joint)
+        return self._fit_binned(batches, joint, printed_mean)
 
     def _fit_exact(self, batches: list[Tensor], joint: bool) -> LightnessMap:
         """Eq. 13."""
         colors = side_by_side([to_float(color_channels(batch)).flatten(2) for batch in batches], joint)
         weights = side_by_side([opacity(batch).flatten(1) for batch in batches], joint)
-        palette, counts, _ = distinct_colors(colors, weights)
-        shares = F.normalize(counts, p=1, dim=1)
-        return ExactLightness(rgb_to_lab(palette), shares, self.alpha, self.theta, self.channels or 1)
+        palette, counts, position = distinct_colors(colors.detach(), weights)
+        if self.differentiable:
+            # This adds nothing to a colour but the derivative of the mean of its pixels.
+            moved = sums_by((colors - colors.detach()) * weights[:, None], position[:, None], counts.shape[1])
+            palette = palette + (moved / counts[:, None].clamp_min(1e-12))[:, :, None]
+        # Copies, so that the map stays as it is when an optimiser steps.
+        alpha, theta = (x.clone() if isinstance(x, Tensor) else x for x in (self.alpha, self.theta))
+        kind = ContinuousLightness if self.differentiable else ExactLightness
+        return kind(rgb_to_lab(palette), F.normalize(counts, p=1, dim=1), alpha, theta, self.channels or 1)
 
     def _fit_binned(self, batches: list[Tensor], joint: bool, printed_mean: bool) -> LightnessMap:
         """Eq. 14–16."""
         index, counts = occupied(totals(batches, lambda batch: histogram(batch, self.beta), joint))
         palette = rgb_to_lab(bin_centres(index[:, None, None], self.beta, counts))
-        shares = F.normalize(counts, p=1, dim=1)
-
-        nodes = rgb_to_lab(lattice(_COARSE, counts).view(1, 3, 1, -1)).expand(len(counts), -1, -1, -1)
-        coarse = lightness_offsets(nodes, palette, shares, self.alpha, self.theta).view(-1, 1, *[_COARSE] * 3)
-        offsets = F.interpolate(coarse, bins_per_axis(self.beta), mode="trilinear", align_corners=True).flatten(1)
-        exact = lightness_offsets(None, palette, shares, self.alpha, self.theta)
-        offsets.scatter_(1, index, torch.where(counts > 0, exact, offsets.gather(1, index)))
+        offsets = self._table(index, counts, palette, lattice(_COARSE, counts), bins_per_axis(self.beta))
         if printed_mean:
-            mean = totals(batches, _summed_lightness, joint) / counts.sum(1).clamp_min(1e-12)
-            offsets += (mean - (palette[:, 0, 0] * shares).sum(1))[:, None]
+            surplus = totals(batches, _summed_lightness, joint) - (palette[:, 0, 0] * counts).sum(1)
+            offsets += (surplus / counts.sum(1).clamp_min(1e-12))[:, None]
         return BinnedLightness(offsets, self.beta, self.channels or 1)
+
+    def _fit_interpolated(self, batches: list[Tensor], joint: bool) -> LightnessMap:
+        """Eq. 16 with nodes for bins. Their colours are fixed, so the image acts through their counts alone."""
+        side = nodes_per_axis(self.beta)
+        index, counts = occupied(totals(batches, lambda batch: node_counts(batch, self.beta), joint))
+        steps = torch.stack([index // side**2, index // side % side, index % side], 1)[:, :, None].to(counts.dtype)
+        coarse = node_colors(lattice(_COARSE, counts) * (side - 1), self.beta)
+        offsets = self._table(index, counts, rgb_to_lab(node_colors(steps, self.beta)), coarse, side)
+        return InterpolatedLightness(offsets, self.beta, self.channels or 1)
+
+    def _table(self, index: Tensor, counts: Tensor, palette: Tensor, coarse: Tensor, side: int) -> Tensor:
+        """Offsets ``(B, side³)``: eq. 16 for the Lab ``palette`` at ``index``, the rest from the sRGB ``coarse``."""
+        shares = F.normalize(counts, p=1, dim=1)
+        nodes = rgb_to_lab(coarse.view(1, 3, 1, -1)).expand(len(counts), -1, -1, -1)
+        rough = lightness_offsets(nodes, palette, shares, self._distance).view(-1, 1, *coarse.shape[1:])
+        table = F.interpolate(rough, side, mode="trilinear", align_corners=True).flatten(1)
+        exact = lightness_offsets(None, palette, shares, self._distance)
+        return table.scatter(1, index, torch.where(counts > 0, exact, table.gather(1, index)))
 
 
 def _summed_lightness(batch: Tensor) -> Tensor:
@@ -74,8 +126,7 @@ def _summed_lightness(batch: Tensor) -> Tensor:
 class Color2Gray(Color2GrayMethod):
     """Gray whose differences follow signed colour distances (Gooch et al., 2005; Tanaka, Suetake and Uchino).
 
-    The output is sRGB-encoded gray, ``(..., 1, H, W)``, followed by alpha if the input has it. The fit is a constant
-    for autograd: the gradient flows through each pixel's own L*.
+    The output is sRGB-encoded gray, ``(..., 1, H, W)``, followed by alpha if the input has it.
 
     Args:
         alpha: the largest L* difference that a difference in chroma may give.
@@ -85,18 +136,22 @@ class Color2Gray(Color2GrayMethod):
         radius: compare only pixels this close, as Gooch et al. do. The result is then no colour map, so there is no
             ``fit``, ``beta`` plays no part, and each image is solved whole.
         channels: 1, or 3 to repeat the gray.
+        differentiable: let the gradient flow through the fit, and into an ``alpha`` or ``theta`` that is a tensor or an
+            ``nn.Parameter``. δ and the bins are then made continuous, which changes the result a little. Otherwise
+            the fit is a constant, and the gradient flows through each pixel's own L* alone.
     """
 
     def __init__(
         self,
-        alpha: float = 15.0,
-        theta: float = math.pi / 4,
+        alpha: float | Tensor = 15.0,
+        theta: float | Tensor = math.pi / 4,
         beta: int = 8,
         *,
         radius: int | None = None,
         channels: int = 1,
+        differentiable: bool = False,
     ) -> None:
-        super().__init__(alpha, theta, beta)
+        super().__init__(alpha, theta, beta, differentiable)
         self.radius = None if radius is None else check_integer("radius", radius, 1)
         self.channels = check_channels(channels)
 
@@ -117,7 +172,8 @@ class Color2Gray(Color2GrayMethod):
         lab = rgb_to_lab(to_float(color_channels(batch)))
         lightness = lab[:, :1]
         if batch.numel():
-            weights = opacity(batch)[:, None].contiguous()
-            lightness = lightness + neighbourhood_offsets(lab, weights, self.radius, self.alpha, self.theta)
+            alpha = opacity(batch)[:, None] if batch.shape[1] == 4 else None
+            fitted = lab if self.differentiable else lab.detach()
+            lightness = lightness + neighbourhood_offsets(fitted, alpha, self.radius, self._distance)
         gray = from_float(clip_unit(SRGB_CURVE.encode(lightness_to_luminance(lightness))), batch.dtype)
         return self._shaped_like(image, with_alpha(gray.repeat(1, self.channels or 1, 1, 1), batch))

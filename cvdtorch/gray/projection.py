@@ -10,8 +10,9 @@ from torch.nn import functional as F
 from cvdtorch.checks import check_number
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.tiles import groups
+from cvdtorch.gray.distance import Distance, check_distance
 from cvdtorch.gray.maps import ProjectedLightness, check_channels
-from cvdtorch.gray.signed_distance import check_distance, excess_distance
 from cvdtorch.sampling.pairs import pair_positions, pixels_at, side_by_side
 
 # A larger image is sampled; the pixels of a smaller one get several partners each.
@@ -46,7 +47,7 @@ class ProjectionGray(AdaptiveMethod):
             pixels = batch.shape[2] * batch.shape[3]
             count = min(most, pixels * math.ceil(_FEWEST_PAIRS / pixels))
             positions = pair_positions(batch, count, self.deviation)
-            samples += [self._equations(part, positions) for part in batch.split(max(1, _MOST_PAIRS // count))]
+            samples += [self._equations(part, positions) for part in groups(batch, max(1, _MOST_PAIRS // count))]
         return ProjectedLightness(_least_squares(*side_by_side(samples, joint).unbind(1)), self.channels or 1)
 
     def _equations(self, batch: Tensor, positions: Tensor) -> Tensor:
@@ -54,7 +55,7 @@ class ProjectionGray(AdaptiveMethod):
         colors, weights = pixels_at(batch, positions)
         first, second = rgb_to_lab(colors).chunk(2, 2)
         _, d_a, d_b = (first - second).unbind(1)
-        wanted = excess_distance(first, second, self.alpha, self.theta)
+        wanted = Distance(self.alpha, self.theta).beyond_lightness(first, second)
         return torch.cat([d_a, d_b, wanted, weights[:, :1] * weights[:, 1:]], 1)
 
 
@@ -67,8 +68,7 @@ def _least_squares(a: Tensor, b: Tensor, wanted: Tensor, weights: Tensor) -> Ten
 
     # On the principal axes the determinant does not cancel, so a tiny ridge settles the singular systems of gray and
     # two-colour images even in float32. The solution does not depend on the axes, so they need no gradient.
-    with torch.no_grad():
-        angle = torch.atan2(2 * mean(a, b), mean(a, a) - mean(b, b)) / 2
+    angle = torch.atan2(2 * mean(a, b).detach(), (mean(a, a) - mean(b, b)).detach()) / 2
     cos, sin = angle.cos(), angle.sin()
     u, v = cos * a + sin * b, cos * b - sin * a
     uu, uv, vv, uw, vw = mean(u, u), mean(u, v), mean(v, v), mean(u, wanted), mean(v, wanted)

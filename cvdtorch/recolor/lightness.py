@@ -18,9 +18,9 @@ from cvdtorch.viewers import check_viewer
 
 # Below this linear value (level 16) a colour's chromaticity is mostly noise.
 _DARK = 0.005
-# The share of white that a colour may take on, for each unit of luminance that white has over it. It is a fifth for
+# The share of white that a colour may take on, for each unit of luminance that white has over it. It is a sixth for
 # red, where white buys much lightness, and next to nothing for yellow, where it buys none.
-_MOST_WHITE = 0.25
+_MOST_WHITE = 0.2
 # The share of its luminance that a colour always keeps, so that none goes black.
 _LEAST_LIGHT = 1 / 3
 # The map's name for each ``gamut``. Its own "clip" clamps the target first, as maps saved by release 0.1.0 do.
@@ -75,11 +75,17 @@ class Color2GrayPlus(Color2GrayMethod):
     """Replace an image's L* with its ``Color2Gray`` result, and clip to the gamut (Gooch et al., 2005).
 
     It takes no account of the viewer, and can make a pair harder to tell apart. The arguments are ``Color2Gray``'s.
-    The fit is a constant for autograd.
     """
 
-    def __init__(self, *, alpha: float = 15.0, theta: float = math.pi / 4, beta: int = 8) -> None:
-        super().__init__(alpha, theta, beta)
+    def __init__(
+        self,
+        *,
+        alpha: float | Tensor = 15.0,
+        theta: float | Tensor = math.pi / 4,
+        beta: int = 8,
+        differentiable: bool = False,
+    ) -> None:
+        super().__init__(alpha, theta, beta, differentiable)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorMap:
         return ReplacedLightness(self._fit_lightness(batches, joint))
@@ -88,7 +94,7 @@ class Color2GrayPlus(Color2GrayMethod):
 class LightnessEmbedding(Color2GrayMethod):
     """Make the lightness that a dichromat sees follow the image's ``Color2Gray`` result, keeping chromaticity.
 
-    The fit is a constant for autograd. ``alpha``, ``theta`` and ``beta`` are ``Color2Gray``'s.
+    ``alpha``, ``theta``, ``beta`` and ``differentiable`` are ``Color2Gray``'s.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"``, or as extensions of the paper ``"tritan"`` or ``"achromat"``.
@@ -104,11 +110,12 @@ class LightnessEmbedding(Color2GrayMethod):
         severity: float | str | None = None,
         gamut: str = "keep-color",
         *,
-        alpha: float = 15.0,
-        theta: float = math.pi / 4,
+        alpha: float | Tensor = 15.0,
+        theta: float | Tensor = math.pi / 4,
         beta: int = 8,
+        differentiable: bool = False,
     ) -> None:
-        super().__init__(alpha, theta, beta)
+        super().__init__(alpha, theta, beta, differentiable)
         self.deficiency, self.severity = check_viewer(deficiency, severity)
         self.gamut = check_choice("gamut", gamut, _GAMUTS)
 

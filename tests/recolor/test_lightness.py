@@ -3,15 +3,11 @@
 import numpy as np
 import pytest
 import torch
-from gray_reference import delta
+from gray_reference import EQ_20, EQ_26, TEST, delta
 from support import colors, level_gap, noise, peer_lab, smooth
 
 from cvdtorch import Color2Gray, Color2GrayPlus, LightnessEmbedding, Simulate, color
 from cvdtorch.viewers import VIEWERS
-
-EQ_20 = [[-0.3813, 1.1228, 0.1730], [-0.4691, 1.3813, 0.0587], [0, 0, 1]]
-EQ_26 = [[0.1884, 0.6597, 0.1016], [0.2318, 0.8116, -0.0290], [0, 0, 1]]
-TEST = colors(*[(230, 70, 50)] * 75, *[(20, 150, 20)] * 25).expand(3, 100, 100) / 255
 
 
 def embedding_error(result, matrix=EQ_20):
