@@ -6,13 +6,15 @@ from itertools import accumulate
 from operator import mul
 from typing import Self
 
+import torch
 from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.ops import clip_unit
+from cvdtorch.color.ops import clip_unit, is_concrete, is_differentiated
 from cvdtorch.core.image import as_batch, color_channels, from_float, in_layout_of, to_float, with_alpha, with_leading
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles
+from cvdtorch.kernels.run import FEWEST_PIXELS, run, suits
 
 
 class ColorMap(Module):
@@ -85,15 +87,47 @@ class ColorMap(Module):
 
     def _apply_to_batch(self, batch: Tensor) -> Tensor:
         channels, shared = self.channels or min(batch.shape[1], 3), self.count == 1
+        fusible = _may_fuse(batch)
+        if fusible and (whole := self._through_kernel(batch, channels)) is not None:
+            return whole
+        # Any other map in linear light still has its curves fused, where there are pixels enough to repay it.
+        fuse_curves = fusible and self.linear_light and batch[:, 0].numel() >= 8 * FEWEST_PIXELS
 
         def apply_to_tile(rows: slice, tile: Tensor) -> Tensor:
             part = self if shared or rows == slice(None) else self[rows]
-            return with_alpha(part._evaluate(color_channels(tile), channels), tile)
+            # Arithmetic on interleaved channels is not vectorised.
+            return with_alpha(part._evaluate(color_channels(tile).contiguous(), channels, fuse_curves), tile)
 
         return map_tiles(apply_to_tile, batch)
 
-    def _evaluate(self, stored: Tensor, channels: int) -> Tensor:
-        rgb = to_float(stored)
-        result = SRGB_CURVE.encode(self.transform(SRGB_CURVE.decode(rgb))) if self.linear_light else self.transform(rgb)
-        result = from_float(clip_unit(result), stored.dtype)
+    def _evaluate(self, stored: Tensor, channels: int, fuse_curves: bool) -> Tensor:
+        rgb = run(("decode",), stored, 3, torch.float32) if fuse_curves and suits(stored) else None
+        if rgb is None:
+            rgb = SRGB_CURVE.decode(to_float(stored)) if self.linear_light else to_float(stored)
+        result = self.transform(rgb)
+        fuse = fuse_curves and _may_fuse(result if stored.is_floating_point() else result.detach())
+        if fuse and (fused := run(("encode",), result.contiguous(), channels, stored.dtype)) is not None:
+            return fused
+        result = from_float(clip_unit(SRGB_CURVE.encode(result) if self.linear_light else result), stored.dtype)
         return result if result.shape[1] == channels else result[:, :channels].expand(-1, channels, -1, -1)
+
+    def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
+        """The step and the values with which ``kernels.run`` does what this class's ``transform`` does, if any."""
+        return None
+
+    def _through_kernel(self, batch: Tensor, channels: int) -> Tensor | None:
+        # A kernel stands for the transform of the class that names it, and not for one that replaces that.
+        owner = next(kind for kind in type(self).__mro__ if "_kernel" in vars(kind))
+        if getattr(self.transform, "__func__", self.transform) is not vars(owner).get("transform"):
+            return None
+        if (kernel := self._kernel(batch.new_empty(0, dtype=torch.float32))) is None:
+            return None
+        step, values = kernel
+        if not is_concrete(values) or (batch.is_floating_point() and is_differentiated(values)):
+            return None
+        steps = ("decode", step, "encode") if self.linear_light else (step,)
+        return run(steps, in_layout_of(batch, batch), channels, batch.dtype, values)
+
+
+def _may_fuse(batch: Tensor) -> bool:
+    return is_concrete(batch) and suits(batch) and not is_differentiated(batch)

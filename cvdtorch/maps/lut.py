@@ -51,6 +51,9 @@ class ColorLUT(ColorMap):
         v0, v1, v2, v3 = (look_up(table, index.long()) for index in path)
         return torch.addcmul(torch.addcmul(torch.lerp(v0, v1, high), middle, v2 - v1), low, v3 - v2)
 
+    def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
+        return "table", self.table.to(like)
+
 
 def bake_lut(color_map: ColorMap, size: int = 33) -> ColorLUT:
     """Sample any map at ``size``³ colours. A table that already has that size keeps its values.

@@ -19,3 +19,6 @@ class MatrixMap(ColorMap):
 
     def transform(self, rgb: Tensor) -> Tensor:
         return apply_matrix(self.matrix.to(rgb), rgb)
+
+    def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
+        return ("matrix", self.matrix.to(like)) if self.matrix.shape[1:] == (3, 3) else None

@@ -23,4 +23,7 @@ class MixedSimulate(ColorMap):
         self.model = model
 
     def transform(self, rgb: Tensor) -> Tensor:
-        return project(coefficients(self.model, self.kind.to(rgb.device, torch.int64), self.severity, rgb), rgb)
+        return project(self._kernel(rgb)[1], rgb)
+
+    def _kernel(self, like: Tensor) -> tuple[str, Tensor]:
+        return "matrix", coefficients(self.model, self.kind.to(like.device, torch.int64), self.severity, like)

@@ -82,6 +82,11 @@ class Simulate(ColorMap):
             return simulate_linear_rgb(rgb, *ends, self.severity)
         return project(coefficients(self.model, VIEWERS.index(self.deficiency), self.severity, rgb), rgb)
 
+    def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
+        if self.model == "stage":
+            return None
+        return "matrix", coefficients(self.model, VIEWERS.index(self.deficiency), self.severity, like)
+
     def seen_lab(self, linear: Tensor) -> Tensor:
         """The Lab that this viewer sees for linear sRGB ``(B, 3, H, W)``."""
         return linear_rgb_to_lab(clip_unit(self.transform(linear)))

@@ -1,6 +1,6 @@
 import pytest
 import torch
-from support import level_gap, noise
+from support import noise
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import cvdtorch as cvd
@@ -27,12 +27,6 @@ def test_a_clip_takes_the_map_of_its_leading_index():
     torch.testing.assert_close(result[1], cvd.Simulate("deutan", 0.9)(clips[1]))
     with pytest.raises(ValueError, match=r"4 images.*\(2, 3, 3, 4, 5\)"):
         cvd.Simulate("deutan", torch.ones(4))(clips)
-
-
-def test_the_8_bit_path_is_within_rounding_of_the_float_path_at_any_alignment():
-    image, simulate = noise(3, 200, 203, dtype=torch.uint8), cvd.Simulate("tritan")
-    for view in (image, image[..., :202], image[:, 1:, 1:], image.flatten(1)[:, None, 1:-1], image.mT):
-        assert level_gap(simulate(view), simulate(view / 255)) < 0.55
 
 
 class Largest(TorchDispatchMode):

@@ -1,0 +1,1 @@
+"""Fused CPU loops for the shapes that most maps have. Only ``ColorMap`` calls them, and torch is their reference."""
