@@ -1,8 +1,18 @@
-"""Seeded damage to valid files."""
+"""Valid files as editors save them, and with seeded damage."""
 
 import random
 import re
+import warnings
 
+ENCODINGS = [
+    ("utf-8-sig", "\n"),
+    ("utf-8", "\r\n"),
+    ("utf-16", "\r\n"),
+    ("utf-16-be", "\n"),
+    ("utf-16-le", "\r"),
+    ("utf-32", "\n"),
+    ("cp1252", "\n"),
+]
 _NUMBER = re.compile(rb"-?\d+(\.\d+)?")
 _ODD_NUMBERS = b"0 -1 1 2 0.5 1e30 1e999 nan inf 99999999999999999999 1e-40 0x10 1_0 \xc2\xb2 null true".split()
 _MARKS = [*(bytes([mark]) for mark in b"\0\n\t {}[]:,=#&*!|>\"'-\xff"), b"\n- ", b"&a ", b"*a", b"!!", b"<<: "]
@@ -36,3 +46,18 @@ def _change(data, rng):
             return data[:at] + data[at + span :] if span > 1 else data[:at]
         case _:
             return data[:at] + rng.randbytes(span) + data[at + span :]
+
+
+def survivors(read, path, data, count):
+    """How many mutations of ``data`` are read. The rest must raise a ``ValueError`` that names the file."""
+    results = 0
+    for changed in mutations(data, count):
+        path.write_bytes(changed)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                read(path)
+            results += 1
+        except ValueError as error:
+            assert re.fullmatch(rf"{re.escape(str(path))}.*", str(error)), changed
+    return results

@@ -1,6 +1,7 @@
 """Spectral cubes: folders of bands, ENVI, NumPy and MATLAB files."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,8 +10,9 @@ import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_choice, require
-from cvdtorch.io.envi import envi_header, read_envi
+from cvdtorch.io.envi import read_envi
 from cvdtorch.io.files import AnyPath
+from cvdtorch.io.gaps import fill_gaps
 from cvdtorch.io.images import IMAGE_SUFFIXES, read_picture
 from cvdtorch.io.picture import peak
 from cvdtorch.spectral.tables import Samples, as_numbers, check_wavelengths
@@ -30,6 +32,8 @@ class SpectralCube(NamedTuple):
 def read_spectral(path: AnyPath, wavelengths: Samples | None = None, *, band_axis: int | None = None) -> SpectralCube:
     """Read a folder of numbered band images, an ENVI file (header or data), ``.npy``, ``.npz`` or ``.mat``.
 
+    Bad bands and missing values are interpolated, and pixels without data are 0. Each gives a warning.
+
     Args:
         path: the file or folder.
         wavelengths: in nm, where the file has none or its own are wrong.
@@ -37,28 +41,32 @@ def read_spectral(path: AnyPath, wavelengths: Samples | None = None, *, band_axi
     """
     path = Path(path)
     path.stat()
+    notes: list[str] = []
+    raw: bool | None
     try:
         if path.is_dir():
             (values, found), raw, band_axis = _read_bands(path), False, 0
         elif path.suffix.lower() in (".npy", ".npz", ".mat"):
             values, found = _pick_cube(_read_arrays(path))
-            raw = _looks_raw(values)
+            raw = None if values.dtype.kind == "f" else True
         else:
-            values, found, scaled = read_envi(envi_header(path), path)
-            raw, band_axis = not scaled and _looks_raw(values), 0
+            with np.errstate(all="ignore"):  # a value that overflows is a gap
+                (values, found, raw, notes), band_axis = read_envi(path), 0
         if wavelengths is None and found is None:
             raise ValueError("it gives no wavelengths: pass them, as in --wavelengths 400:700:10")
         grid = as_numbers(found if wavelengths is None else wavelengths)  # type: ignore[arg-type]
         values = np.moveaxis(values, _band_axis(values.shape, len(grid), band_axis), 0)
-        return SpectralCube(torch.from_numpy(np.require(values, np.float32, ["C", "W"])), check_wavelengths(grid), raw)
+        values = np.require(values, np.float32, ["C", "W"])
+        notes += fill_gaps(values, check_wavelengths(grid))
     except ImportError:
         raise
     except Exception as error:  # each reader has its own errors for damaged data
         raise ValueError(f"{path}: {error}") from error
-
-
-def _looks_raw(values: np.ndarray) -> bool:
-    return values.dtype.kind != "f" or bool(np.count_nonzero(values > _MOST_REFLECTANCE) > 0.01 * values.size)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    if raw is None:
+        raw = bool(np.count_nonzero(values > _MOST_REFLECTANCE) > 0.01 * np.count_nonzero(values))
+    return SpectralCube(torch.from_numpy(values), grid, raw)
 
 
 def _band_axis(shape: tuple[int, ...], bands: int, given: int | None) -> int:
