@@ -1,6 +1,7 @@
 """Reading and writing images, maps, LUTs, spectral cubes and pipeline configs."""
 
-from cvdtorch.io.cube import read_cube, write_cube
+from cvdtorch.io.cube import read_cube
+from cvdtorch.io.export import write_cube, write_strip
 from cvdtorch.io.images import read_image, write_image
 from cvdtorch.io.maps import load_map, save_map
 from cvdtorch.io.pipeline import load_pipeline
@@ -16,4 +17,5 @@ __all__ = [
     "save_map",
     "write_cube",
     "write_image",
+    "write_strip",
 ]

@@ -1,14 +1,18 @@
 """Saved colour maps: safetensors files, which hold no code."""
 
 import json
+import math
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import safetensors.torch
+import torch
 from safetensors import SafetensorError, safe_open
 from torch import Tensor, nn
 
+from cvdtorch.color.ops import lattice
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.gray.maps import BinnedLightness, ExactLightness, ProjectedLightness
 from cvdtorch.illuminant import CorrespondingColor
@@ -16,15 +20,19 @@ from cvdtorch.io.cube import read_cube
 from cvdtorch.io.files import AnyPath, write_bytes
 from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.maps.matrix import MatrixMap
+from cvdtorch.maps.shaped import ShapedLUT
 from cvdtorch.recolor.lightness import EmbeddedLightness, ReplacedLightness
 from cvdtorch.recolor.rigid import FittedRigidTransform, RigidTransform
 from cvdtorch.simulate import Simulate
 
 VERSION = 1
+#: The limits of the description: in characters, and in maps within maps.
+MOST_CHARACTERS, MOST_DEPTH = 1 << 16, 8
 # These names, and the constructor arguments of their classes, are the format.
 _KINDS: dict[str, type[ColorMap]] = {
     "simulate": Simulate,
     "lut": ColorLUT,
+    "shaped-lut": ShapedLUT,
     "matrix": MatrixMap,
     "corresponding-color": CorrespondingColor,
     "rigid": RigidTransform,
@@ -35,6 +43,8 @@ _KINDS: dict[str, type[ColorMap]] = {
     "replaced-lightness": ReplacedLightness,
     "embedded-lightness": EmbeddedLightness,
 }
+# What the reader, a constructor or torch raises when it is given the wrong things.
+_DAMAGE = (SafetensorError, LookupError, TypeError, AttributeError, RuntimeError, ArithmeticError)
 
 
 def save_map(color_map: ColorMap, path: AnyPath) -> None:
@@ -61,15 +71,18 @@ def load_map(path: AnyPath) -> ColorMap:
     Path(path).stat()
     try:
         with safe_open(str(path), "pt") as file:
-            header = json.loads((file.metadata() or {})["cvdtorch"])
-            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
-        if header["version"] != VERSION:
-            raise ValueError(
-                f"its format is version {header['version']} and this release reads {VERSION}: upgrade cvdtorch"
-            )
-        return _build(header["map"], tensors)
-    except (SafetensorError, KeyError, TypeError, AttributeError) as error:
-        raise ValueError(f"{path}: not a map that save_map wrote, or a damaged one ({error})") from error
+            text = (file.metadata() or {})["cvdtorch"]
+            if len(text) > MOST_CHARACTERS:
+                raise ValueError(f"its description is past the limit of {MOST_CHARACTERS:,} characters")
+            header = json.loads(text)
+            if header["version"] != VERSION:
+                found = f"{header['version']!r:.20}"
+                raise ValueError(f"its format is version {found} and this release reads {VERSION}: upgrade cvdtorch")
+            color_map = _build(header["map"], cache(lambda name: file.get_tensor(name).clone()), 0)
+        return _tried(color_map)
+    except (*_DAMAGE, json.JSONDecodeError) as error:
+        reason = str(error).split("\n")[0]
+        raise ValueError(f"{path}: not a map that save_map wrote, or a damaged one ({reason:.200})") from error
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 
@@ -77,11 +90,29 @@ def load_map(path: AnyPath) -> ColorMap:
 MAP_READERS: dict[str, Callable[[AnyPath], ColorMap]] = {".cube": read_cube, ".safetensors": load_map}
 
 
-def _build(description: Any, tensors: dict[str, Tensor]) -> Any:
+@torch.no_grad()
+def _tried(color_map: ColorMap) -> ColorMap:
+    """Tensors that do not fit together show only in use."""
+    try:
+        color_map(lattice(2, torch.zeros(())).flatten(2).expand(color_map.count, -1, -1, -1))
+    except ValueError as error:
+        raise RuntimeError(error) from error
+    return color_map
+
+
+def _build(description: Any, tensor_named: Callable[[str], Tensor], depth: int) -> Any:
     if not isinstance(description, dict):
+        if isinstance(description, float) and not math.isfinite(description):
+            raise ValueError(f"it is damaged: one of its settings is {description}")
         return description
     if "tensor" in description:
-        tensor = tensors[description["tensor"]]
+        tensor = tensor_named(description["tensor"])
+        if tensor.isnan().any():
+            raise ValueError(f"it is damaged: its tensor {description['tensor']} holds NaN")
         return nn.Parameter(tensor) if description["learnable"] else tensor
-    arguments = {name: _build(value, tensors) for name, value in description["arguments"].items()}
+    if depth >= MOST_DEPTH:
+        raise ValueError(f"its maps nest past the limit of {MOST_DEPTH} levels")
+    if description["kind"] not in _KINDS:
+        raise ValueError(f"this release knows no map of the kind {description['kind']!r:.60}: upgrade cvdtorch")
+    arguments = {name: _build(value, tensor_named, depth + 1) for name, value in description["arguments"].items()}
     return _KINDS[description["kind"]](**arguments)

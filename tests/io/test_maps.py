@@ -1,14 +1,14 @@
 import json
-import subprocess
 
-import imageio_ffmpeg
 import pytest
 import safetensors.torch
 import torch
-from support import ROOT, colors, level_gap, noise, smooth
+from mutation import survivors
+from support import ROOT, colors, noise, smooth
 
 import cvdtorch as cvd
-from cvdtorch.io import load_map, load_pipeline, read_cube, read_image, save_map, write_cube, write_image
+from cvdtorch.io import load_map, save_map
+from cvdtorch.maps.shaped import ShapedLUT
 
 IMAGES = smooth(2)
 METHODS = [
@@ -23,15 +23,7 @@ METHODS = [
     cvd.Simulate("protan", torch.nn.Parameter(torch.tensor([0.2, 0.7])), "machado"),
     cvd.RigidTransform((0.2, 0, 0)),
     cvd.CorrespondingColor(5000, 4000),
-]
-CONFIG = "# café\nversion: 1\nsteps:\n  - module: AffineRecolor\n    deficiency: protan\n    beta: 1e-3\n  - Decolor\n"
-ENCODINGS = [
-    ("utf-8-sig", "\n"),
-    ("utf-8", "\r\n"),
-    ("utf-16", "\r\n"),
-    ("utf-16-be", "\n"),
-    ("utf-16-le", "\r"),
-    ("cp1252", "\n"),
+    ShapedLUT(noise(3, 5), torch.tensor([[0.0] * 3, [0.9] * 3]), cvd.bake_lut(cvd.Simulate("protan"), 3)),
 ]
 
 
@@ -101,71 +93,36 @@ def test_foreign_damaged_and_future_maps_are_explained(tmp_path):
         save_map(cvd.Recolor("deutan"), tmp_path / "a")
 
 
-@pytest.mark.parametrize("fitted", [False, True])
-def test_ffmpeg_applies_an_exported_cube_as_we_do(tmp_path, fitted):
-    image = smooth(1, 64, 64)[0]
-    color_map = cvd.Recolor("deutan").fit(image) if fitted else cvd.Simulate("protan")
-    write_cube(color_map, tmp_path / "a.cube")
-    write_image(image, tmp_path / "in.png")
-    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-i", "in.png", "-vf", "lut3d=a.cube", "out.png"]
-    subprocess.run(command, cwd=tmp_path, check=True, stdin=subprocess.DEVNULL)
-    assert (read_image(tmp_path / "out.png").float() - color_map(image).float()).abs().mean() < 1
-    assert (read_cube(tmp_path / "a.cube")(image).float() - color_map(image).float()).abs().mean() < 0.1
-
-
-def test_a_cube_lists_red_fastest_and_may_have_a_domain(tmp_path):
-    rows = "".join(f"{r} {g} {b}\r\n" for b in (0, 1) for g in (0, 1) for r in (0, 1))
-    (tmp_path / "a.cube").write_bytes(
-        f'# x\r\nTITLE "é"\r\nLUT_3D_SIZE 2\r\nDOMAIN_MAX 2 1 1\r\n\r\n{rows}'.encode("utf-16")
-    )
-    image = noise(3, 4, 4)
-    assert level_gap(read_cube(tmp_path / "a.cube")(image), image * torch.tensor([0.5, 1, 1]).view(3, 1, 1)) < 0.01
-    for text, message in (
-        ("LUT_3D_SIZE 3\n" + rows, "27 rows"),
-        ("LUT_3D_SIZE 2\n0,5 0 0", "line 2"),
-        ("LUT_1D_SIZE 4", "1D"),
-    ):
-        (tmp_path / "a.cube").write_text(text)
-        with pytest.raises(ValueError, match=message):
-            read_cube(tmp_path / "a.cube")
-
-
-@pytest.mark.parametrize(("encoding", "newline"), ENCODINGS)
-def test_a_config_loads_alike_however_it_was_saved(tmp_path, encoding, newline):
-    (tmp_path / "a.yaml").write_text(CONFIG, encoding, newline=newline)
-    assert repr(load_pipeline(tmp_path / "a.yaml")) == repr(
-        torch.nn.Sequential(cvd.AffineRecolor("protan", beta=0.001), cvd.Decolor())
-    )
+@pytest.mark.parametrize(
+    ("description", "message"),
+    [
+        ('{"kind": "hologram", "arguments": {}}', "'hologram': upgrade"),
+        ('{"kind": "matrix", "arguments": {"matrix": {"tensor": "flat", "learnable": false}}}', "damaged"),
+        ('{"kind": "matrix", "arguments": {"matrix": {"tensor": "nan", "learnable": false}}}', "NaN"),
+        ('{"kind": "replaced-lightness", "arguments": {"target": ' * 20 + "0" + "}}" * 20, "limit of 8 levels"),
+        ("[" * 30_000 + "]" * 30_000, "damaged"),
+        (" " * 70_000 + "0", "limit of 65,536 characters"),
+        ("7", "damaged"),
+    ],
+    ids=["kind", "shape", "nan", "nested", "deep", "long", "number"],
+)
+def test_a_map_that_cannot_be_used_is_refused_on_loading(tmp_path, description, message):
+    tensors = {"flat": torch.ones(1, 5), "nan": torch.full((1, 3, 3), torch.nan)}
+    safetensors.torch.save_file(tensors, tmp_path / "a", {"cvdtorch": f'{{"version": 1, "map": {description}}}'})
+    with pytest.raises(ValueError, match=message):
+        load_map(tmp_path / "a")
 
 
 @pytest.mark.parametrize(
-    ("right", "wrong", "message"),
-    [
-        ("deficiency", "deficency", "step 1.*'deficency'.*did you mean 'deficiency'"),
-        ("protan", "protanopia", "'protanopia'.*did you mean 'protan'"),
-        ("Decolor", "Decolour", "step 2.*did you mean 'Decolor'"),
-        ("steps", "step", "did you mean 'steps'"),
-        ("version: 1", "version: 2", "version 1, got 2"),
-        ("version: 1", "", "'version' is missing"),
-        ("    deficiency: protan\n", "", "needs the key 'deficiency'"),
-        ("beta: 1e-3", "scale: 'no'", "True or False"),
-        ("beta: 1e-3", "deficiency: deutan", "line 6.*twice"),
-        ("1e-3", "!!python/object/apply:math.sqrt [4]", "line 6: not valid YAML"),
-        ("Decolor", "torch.nn.Identity", "unknown module"),
-    ],
+    "path", sorted((ROOT / "tests" / "released").glob("*.safetensors")), ids=lambda path: path.stem
 )
-def test_a_wrong_config_is_explained(tmp_path, right, wrong, message):
-    (tmp_path / "a.yaml").write_text(CONFIG.replace(right, wrong), "utf-8")
-    with pytest.raises(ValueError, match=message):
-        load_pipeline(tmp_path / "a.yaml")
+def test_a_mutated_map_gives_a_picture_or_a_value_error(tmp_path, path):
+    with safetensors.safe_open(path, "pt") as file:
+        text, tensors = file.metadata()["cvdtorch"], {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
 
+    def described_by(text):  # most changes to the whole file would only break its outer header
+        safetensors.torch.save_file(tensors, text, {"cvdtorch": text.read_text("utf-8", "replace")})
+        assert load_map(text)(IMAGES[0]).shape[1:] == IMAGES.shape[2:]
 
-def test_a_config_finds_a_map_beside_itself(tmp_path):
-    save_map(cvd.Simulate("tritan"), tmp_path / "a.safetensors")
-    (tmp_path / "a.yaml").write_text("version: 1\nsteps:\n- {module: Map, path: a.safetensors}")
-    assert torch.equal(load_pipeline(tmp_path / "a.yaml")(IMAGES), cvd.Simulate("tritan")(IMAGES))
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "configs").rglob("*.yaml")), ids=lambda path: path.stem)
-def test_every_shipped_config_changes_an_image(path):
-    assert level_gap(load_pipeline(path)(IMAGES[0]), IMAGES[0]) > 1
+    assert survivors(described_by, tmp_path / "a", text.encode(), 40) < 40
+    assert survivors(load_map, tmp_path / "a", path.read_bytes(), 15) < 15
