@@ -68,7 +68,7 @@ def read_config(path: AnyPath) -> Any:
     text = read_text(path, MOST_CHARACTERS).replace("\xa0", " ")  # as pasted from a web page
     try:
         return yaml.load(text, _Loader)
-    except (yaml.YAMLError, KeyError) as error:  # the second is PyYAML's, for "!!bool maybe"
+    except (yaml.YAMLError, KeyError, OverflowError) as error:  # PyYAML's, for a wrong !!bool or \U escape
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}: " if mark else ""
         problem = str(getattr(error, "problem", None) or error).split("\n")[0]

@@ -14,7 +14,13 @@ from torch import Tensor, nn
 
 from cvdtorch.color.ops import lattice
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.gray.maps import BinnedLightness, ExactLightness, ProjectedLightness
+from cvdtorch.gray.maps import (
+    BinnedLightness,
+    ContinuousLightness,
+    ExactLightness,
+    InterpolatedLightness,
+    ProjectedLightness,
+)
 from cvdtorch.illuminant import CorrespondingColor
 from cvdtorch.io.cube import read_cube
 from cvdtorch.io.files import AnyPath, write_bytes
@@ -40,6 +46,8 @@ _KINDS: dict[str, type[ColorMap]] = {
     "projected-lightness": ProjectedLightness,
     "binned-lightness": BinnedLightness,
     "exact-lightness": ExactLightness,
+    "interpolated-lightness": InterpolatedLightness,
+    "continuous-lightness": ContinuousLightness,
     "replaced-lightness": ReplacedLightness,
     "embedded-lightness": EmbeddedLightness,
 }

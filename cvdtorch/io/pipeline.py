@@ -92,7 +92,8 @@ class _Builder:
         if not isinstance(given, dict) or "module" not in given:
             raise ValueError(f"expected the key 'module', as in '- module: Decolor', got {step!r:.60}")
         settings = {key: value if key == "path" else plain(value) for key, value in given.items()}
-        name = check_choice("module", settings.pop("module"), names)
+        word = settings.pop("module")
+        name = check_choice("module", {name.lower(): name for name in names}.get(str(word).lower(), word), names)
         factory: Callable[..., nn.Module] = self._map if name == "Map" else (_STEPS | _ESTIMATORS)[name].kind
         parameters = signature(factory).parameters
         for key in settings:

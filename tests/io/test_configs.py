@@ -37,6 +37,7 @@ def test_a_config_loads_alike_however_it_was_saved(tmp_path, encoding, newline):
         ("beta: 1e-3", "scale: 'no'", "True or False"),
         ("beta: 1e-3", "deficiency: deutan", "line 6.*twice"),
         ("1e-3", "!!python/object/apply:math.sqrt [4]", "line 6: not valid YAML"),
+        ("1e-3", '"\\U99999999"', "not valid YAML"),
         ("1e-3", "0,001", "must be a number, got '0,001'"),
         ("  - Decolor", "\t- Decolor", "line 7.*indent with spaces"),
         ("Decolor", "{module: Map, path: gone.cube}", "step 2: there is no file 'gone.cube'"),
@@ -62,7 +63,7 @@ def test_a_config_finds_a_map_beside_itself(tmp_path):
             "Recolor, deficiency: 'protan, Deuteranopia', severity: '0.6', strength: \" 2 \"",
             cvd.Recolor(["protan", "deutan"], 0.6, strength=2),
         ),
-        ("Color2Gray, alpha: '1.5e1', beta: '016', channels: 3.0", cvd.Color2Gray(15, beta=16, channels=3)),
+        ("color2gray, alpha: '1.5e1', beta: '016', channels: 3.0", cvd.Color2Gray(15, beta=16, channels=3)),
         (
             "CorrespondingColor, source_kelvin: 05000, target_kelvin: 6_500, linear: 'true'",
             cvd.CorrespondingColor(5000, 6500, linear=True),

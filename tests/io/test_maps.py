@@ -8,6 +8,7 @@ from support import ROOT, colors, noise, smooth
 
 import cvdtorch as cvd
 from cvdtorch.io import load_map, save_map
+from cvdtorch.io.maps import _KINDS
 from cvdtorch.maps.shaped import ShapedLUT
 
 IMAGES = smooth(2)
@@ -17,6 +18,8 @@ METHODS = [
     cvd.LightnessEmbedding("tritan", 0.5, "clip"),
     cvd.Color2GrayPlus(beta=1),
     cvd.Color2Gray(channels=3),
+    cvd.Color2Gray(differentiable=True),
+    cvd.Color2GrayPlus(beta=1, differentiable=True),
     cvd.ProjectionGray(),
     cvd.Decolor(),
     cvd.WhiteBalance(cvd.GrayWorld(linear=True)),
@@ -35,6 +38,15 @@ def test_every_map_saves_and_loads_exactly(tmp_path, module):
     assert repr(loaded) == repr(color_map)
     assert len([*loaded.parameters()]) == len([*color_map.parameters()])
     assert torch.equal(loaded(IMAGES), color_map(IMAGES))
+
+
+def test_every_map_in_the_package_has_a_name_in_the_format():
+    def family(kind):
+        return {kind}.union(*map(family, kind.__subclasses__()))
+
+    ours = {kind for kind in family(cvd.ColorMap) if kind.__module__.startswith("cvdtorch.")}
+    never_returned = {"ColorMap", "LightnessMap", "MixedSimulate", "Negative"}  # bases, helpers, a doctest's
+    assert {kind.__name__ for kind in ours - {*_KINDS.values()} if kind.__name__[0] != "_"} <= never_returned
 
 
 def test_version_1_of_the_format_stays_readable(tmp_path):
