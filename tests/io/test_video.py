@@ -3,6 +3,7 @@ import threading
 import av
 import numpy as np
 import pytest
+import torch
 from clips import PICTURE, SOUND, clip, ffmpeg, played
 from mutation import mutations
 from support import CONFUSED, apart, halves
@@ -89,7 +90,7 @@ def test_a_damaged_video_gives_a_result_or_a_reason(tmp_path):
 
 
 def test_an_error_in_the_map_stops_the_threads_and_leaves_no_file(tmp_path):
-    path, threads, seen = clip(tmp_path / "in.mp4"), threading.active_count(), []
+    path, threads, seen = clip(tmp_path / "in.mp4"), (threading.active_count(), torch.get_num_threads()), []
 
     def fail(frame):
         seen.append(threading.current_thread())
@@ -100,7 +101,7 @@ def test_an_error_in_the_map_stops_the_threads_and_leaves_no_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         map_video(path, tmp_path / "out.mp4", fail)
     assert seen == [threading.current_thread()] * 5
-    assert (list(tmp_path.iterdir()), threading.active_count()) == ([path], threads)
+    assert (list(tmp_path.iterdir()), threading.active_count(), torch.get_num_threads()) == ([path], *threads)
 
 
 @pytest.mark.parametrize("name", ["in.mp4", "in.avi", "in.webm"])

@@ -30,7 +30,8 @@ def map_video(
 ) -> list[str]:
     """Pass each frame through ``function`` as ``(3 or 4, H, W)``, and copy the rest. Returns warnings.
 
-    ``function`` is called in the frames' order, on this thread. ``crf`` is the encoder's quality: lower is better.
+    ``function`` is called in the frames' order, on this thread, with half of torch's threads. ``crf`` is the encoder's
+    quality: lower is better.
     """
     require("av", "video")
     from cvdtorch.io.video.transcode import transcode

@@ -3,11 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import av
+import torch
 from torch import Tensor
 
 from cvdtorch.io.files import atomic
@@ -82,7 +84,7 @@ def _overlap(
     parcels: Iterator[_Parcel], function: Callable[[Tensor], Tensor], write: Callable[[_Parcel], None]
 ) -> None:
     """A pool of one thread keeps its tasks in order, and hands their errors to whoever asks for the result."""
-    with ThreadPoolExecutor(1) as decoder, ThreadPoolExecutor(1) as encoder:
+    with _fewer_threads(), ThreadPoolExecutor(1) as decoder, ThreadPoolExecutor(1) as encoder:
         ahead = deque(decoder.submit(next, parcels, None) for _ in range(_WAITING))
         behind: deque[Future[None]] = deque()
         while (parcel := ahead.popleft().result()) is not None:
@@ -94,6 +96,17 @@ def _overlap(
                 behind.popleft().result()
         for task in behind:
             task.result()
+
+
+@contextmanager
+def _fewer_threads() -> Iterator[None]:
+    """The encoder keeps every core busy, and torch's threads spin while they wait for one that has no core."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(max(1, threads // 2))
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
 
 
 class _Sink:
