@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+DEVICE ?= cuda
+
+.PHONY: demo test lint gpu
 
 demo: .venv/.core
 	$(BIN)/cvdtorch demo -o demo.png --overwrite
@@ -13,6 +15,10 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+gpu: .venv/.dev
+	$(BIN)/python -m pytest -q tests/contract -k $(DEVICE)
+	$(BIN)/python benchmarks/speed.py --device $(DEVICE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
