@@ -1,6 +1,5 @@
-"""Atomic writes, and text files as editors save them."""
+"""Opening files, writing them atomically, and saying why that failed."""
 
-import codecs
 import hashlib
 import os
 import re
@@ -50,18 +49,3 @@ def reason(error: BaseException) -> str:
     if isinstance(error, MemoryError) or re.search("out of memory|can't allocate memory|bad_alloc", str(error)):
         return "out of memory: use a smaller image, or give the process more memory"
     return str(error) or type(error).__name__
-
-
-def read_text(path: AnyPath) -> str:
-    """UTF-8, UTF-16 or UTF-32 text, with or without a byte-order mark, with its line ends as ``\\n``."""
-    data = Path(path).read_bytes()
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # Keys and numbers are ASCII, so the bytes of a legacy code page can only be in a comment or a title.
-    return data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")

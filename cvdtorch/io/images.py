@@ -2,8 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -15,18 +13,19 @@ from torch import Tensor
 
 from cvdtorch.checks import check_choice
 from cvdtorch.core.image import check_tensor
-from cvdtorch.io.files import AnyPath, open_seekable, reason, write_bytes
+from cvdtorch.io.files import AnyPath, open_seekable, write_bytes
 from cvdtorch.io.picture import (
     MAX_PIXELS,
     Picture,
-    TooLarge,
     as_rgb,
     is_transparent,
     on_white,
+    reading,
     to_frame,
     to_tensor,
     with_depth,
 )
+from cvdtorch.io.vector import VECTOR_SUFFIXES, as_vector
 
 
 @dataclass(frozen=True)
@@ -64,28 +63,17 @@ def format_of(file: BinaryIO) -> Format | None:
     return next((kind for kind in FORMATS if re.match(kind.magic, head, re.DOTALL)), None)
 
 
-@contextmanager
-def reading(path: AnyPath, kind: str) -> Iterator[None]:
-    """Turn whatever a decoder raises into a ``ValueError`` that names the file and the reason."""
-    try:
-        yield
-    except TooLarge as error:
-        raise ValueError(f"{path}: {error}") from None
-    except ImportError:
-        raise
-    except Exception as error:  # each decoder has its own errors for damaged data
-        raise ValueError(f"{path}: cannot read this {kind} file: {reason(error)}") from error
-
-
 def decode_picture(file: BinaryIO, path: AnyPath, max_pixels: int) -> Picture:
     """Everything in an open image file. ``path`` is its name in errors."""
     kind = format_of(file)
     if kind is None:
-        names = ", ".join(kind.name for kind in FORMATS)
+        if vector := as_vector(file, path, max_pixels):
+            return vector.picture()
+        names = ", ".join([*(kind.name for kind in FORMATS), "SVG", "PDF"])
         problem = f"not an image in a known format ({names})" if file.read(1) else "the file is empty"
         raise ValueError(f"{path}: {problem}")
     with reading(path, kind.name):
-        return kind.codec.decode(file, max_pixels)
+        return replace(kind.codec.decode(file, max_pixels), suffix=kind.suffixes[0])
 
 
 def read_picture(path: AnyPath, max_pixels: int = MAX_PIXELS) -> Picture:
@@ -95,6 +83,8 @@ def read_picture(path: AnyPath, max_pixels: int = MAX_PIXELS) -> Picture:
 
 
 def format_for(path: AnyPath) -> Format:
+    if kind := VECTOR_SUFFIXES.get(Path(path).suffix.lower()):
+        raise ValueError(f"{kind} is written only from {kind}: give the output an image suffix, such as .png")
     return IMAGE_SUFFIXES[check_choice("image suffix", Path(path).suffix.lower(), IMAGE_SUFFIXES)]
 
 
@@ -149,7 +139,7 @@ def read_image(path: AnyPath, *, max_pixels: int = MAX_PIXELS) -> Tensor:
     """Read PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP or PPM as upright sRGB: ``(3 or 4, H, W)``, uint8 or uint16.
 
     The colour space that it states is applied. Of several frames the first is returned, with a warning. A file of more
-    than ``max_pixels`` is refused from its header.
+    than ``max_pixels`` is refused from its header. SVG and PDF are rendered, with the ``vector`` extra.
     """
     picture = read_picture(path, max_pixels)
     if len(picture.frames) > 1:

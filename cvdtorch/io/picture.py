@@ -1,11 +1,15 @@
 """An image file's content, apart from its format."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
+
+from cvdtorch.io.files import AnyPath, reason
 
 MAX_PIXELS, MAX_PAGES = 250_000_000, 10_000
 
@@ -41,8 +45,23 @@ class Picture:
     imagej: dict[str, Any] = field(default_factory=dict)
     #: For each frame that came from a TIFF.
     tiff: list[TiffExtras] = field(default_factory=list)
+    #: Of the format that it was read from.
+    suffix: str = ".png"
     #: Warnings about what could not be kept.
     notes: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def reading(path: AnyPath, kind: str) -> Iterator[None]:
+    """Turn whatever a decoder raises into a ``ValueError`` that names the file and the reason."""
+    try:
+        yield
+    except TooLarge as error:
+        raise ValueError(f"{path}: {error}") from None
+    except ImportError:
+        raise
+    except Exception as error:  # each decoder has its own errors for damaged data
+        raise ValueError(f"{path}: cannot read this {kind} file: {reason(error)}") from error
 
 
 def check_size(pixels: int, limit: int) -> None:

@@ -1,0 +1,81 @@
+"""SVG and PDF, with the ``vector`` extra. Opening one fetches nothing, follows no link and runs no script."""
+
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
+from typing import BinaryIO
+
+import numpy as np
+
+from cvdtorch.checks import require
+from cvdtorch.io.files import AnyPath
+from cvdtorch.io.picture import Picture, check_pages, check_size, reading
+
+VECTOR_SUFFIXES = {".svg": "SVG", ".svgz": "SVG", ".pdf": "PDF"}
+#: The resolution of an image made from each. At 96 an SVG has its own size in pixels.
+DPI = {"SVG": 96.0, "PDF": 150.0}
+#: The longer side of a page that is rendered to be checked or fitted to, so that thin lines show their colour.
+SIDE = 1440
+GZIP = b"\x1f\x8b"
+_LIBRARIES = {"SVG": ("lxml", "resvg_py", "tinycss2"), "PDF": ("pikepdf", "pypdfium2")}
+
+
+@dataclass
+class Vector:
+    """The content of an SVG or PDF file. ``path`` is its name in errors."""
+
+    kind: str
+    data: bytes
+    path: AnyPath
+    max_pixels: int
+    notes: list[str] = field(default_factory=list)
+
+    def part(self, job: str) -> ModuleType:
+        """The file of this package that does ``job`` for this kind."""
+        for library in _LIBRARIES[self.kind]:
+            require(library, "vector")
+        return import_module(f"{__name__}.{self.kind.lower()}_{job}")
+
+    def pages(self, dpi: float | None = None, most: int | None = None) -> Iterator[tuple[str, np.ndarray]]:
+        """Labelled renderings, one at a time: of every page, or of at most ``most`` that are evenly spaced.
+
+        Without ``dpi``, the longer side has ``SIDE`` pixels. An SVG has alpha, and a PDF lies on white.
+        """
+        renderer = self.part("render").Renderer
+        with reading(self.path, self.kind), closing(renderer(self.data, self.max_pixels, self.notes)) as document:
+            check_pages(document.count, self.max_pixels)
+            chosen = np.linspace(0, document.count - 1, min(document.count, most or document.count)).round()
+            inches = {int(index): np.array(document.inches(int(index))) for index in chosen}
+            sizes = {i: np.rint(size * (dpi or SIDE / size.max())).clip(1) for i, size in inches.items()}
+            if dpi:
+                check_size(sum(size.prod() for size in sizes.values()), self.max_pixels)
+            for index, size in sizes.items():
+                yield f"page {index + 1}" * (document.count > 1), document.render(index, *map(int, size))
+
+    def picture(self, dpi: float | None = None) -> Picture:
+        dpi = dpi or DPI[self.kind]
+        frames = [frame for _, frame in self.pages(dpi)]
+        return Picture(frames, dpi=None if dpi == DPI["SVG"] else (dpi, dpi), notes=self.notes)
+
+
+def vector_kind(head: bytes) -> str | None:
+    """``"SVG"`` or ``"PDF"``, from the start of a file."""
+    if head.startswith(GZIP):
+        try:
+            head = zlib.decompressobj(wbits=31).decompress(head, 1 << 16)
+        except zlib.error:
+            return None
+    text = head[: 1 << 16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if text.startswith(b"<") and re.search(rb"<(\w+:)?svg[\s>/]", text):
+        return "SVG"
+    return "PDF" if b"%PDF-" in head[:1024] else None
+
+
+def as_vector(file: BinaryIO, path: AnyPath, max_pixels: int) -> Vector | None:
+    kind = vector_kind(file.read(1 << 16))
+    file.seek(0)
+    return Vector(kind, file.read(), path, max_pixels) if kind else None

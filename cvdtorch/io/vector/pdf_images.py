@@ -1,0 +1,68 @@
+"""Mapping the images of a PDF in place."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+import pikepdf
+from pikepdf import Dictionary, Name
+
+from cvdtorch.io.vector.paint import Paint, as_jpeg, usual_opacity
+from cvdtorch.io.vector.pdf_probe import Probe, family
+
+
+def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
+    if image.get(Name.ImageMask):  # a stencil, painted in the fill colour
+        return
+    mask, space = image.get(Name.SMask), image.get(Name.ColorSpace)
+    if family(space) == "/Indexed":
+        alpha *= 1 if mask is None else usual_opacity(probe.image(mask)[..., 0])
+        table = paint.colors(probe.colors(space, np.arange(int(space[2]) + 1)[:, None]), alpha)
+        image.ColorSpace = [Name.Indexed, Name.DeviceRGB, space[2], np.rint(255 * table).astype(np.uint8).tobytes()]
+        return
+
+    # These kinds of transparency depend on the stored colours, so they become a plain soft mask.
+    entangled = isinstance(image.get(Name.Mask), pikepdf.Array) or bool(image.get(Name.SMaskInData))
+    entangled |= mask is not None and Name.Matte in mask
+    pixels = probe.image(image, entangled)
+    if not pixels[..., 3].any():
+        paint.notes += ["an image in it cannot be decoded, and is left unmapped"] * (not entangled)
+        return
+    if not entangled:
+        alpha *= 1 if mask is None else usual_opacity(probe.image(mask)[..., 0])
+        pixels = pixels[..., :3]
+    if (mapped := paint.image(pixels, alpha)) is pixels:
+        return
+    if image.get(Name.BitsPerComponent) == 16:
+        paint.notes.append("a 16-bit image in it was rounded to 8 bits")
+    filters = image.get(Name.Filter)
+    lossy = {"/DCTDecode", "/JPXDecode"} & set(map(str, filters if isinstance(filters, pikepdf.Array) else [filters]))
+    size = len(image.read_raw_bytes())
+    for key in ("/Decode", "/DecodeParms", "/SMaskInData", "/Alternates", *(["/Mask"] if entangled else [])):
+        if key in image:
+            del image[key]
+    image.ColorSpace, image.BitsPerComponent = Name.DeviceRGB, 8
+    if lossy:
+        image.write(as_jpeg(mapped[..., :3], size), filter=Name.DCTDecode)
+    else:
+        _write_deflated(image, mapped[..., :3])
+    if entangled:
+        image.SMask = probe.pdf.make_stream(
+            mapped[..., 3].tobytes(),
+            Subtype=Name.Image,
+            Width=image.Width,
+            Height=image.Height,
+            ColorSpace=Name.DeviceGray,
+            BitsPerComponent=8,
+        )
+
+
+def _write_deflated(image: Any, rgb: np.ndarray) -> None:
+    """With TIFF's predictor, which suits photographs, or without, which suits drawings: whichever is smaller."""
+    plain = zlib.compress(rgb.tobytes())
+    predicted = zlib.compress(np.diff(rgb, axis=1, prepend=np.uint8(0)).tobytes())
+    if len(plain) <= len(predicted):
+        image.write(plain, filter=Name.FlateDecode)
+    else:
+        parameters = Dictionary(Predictor=2, Colors=3, Columns=rgb.shape[1])
+        image.write(predicted, filter=Name.FlateDecode, decode_parms=parameters)
