@@ -55,15 +55,21 @@ class Pipeline:
         steps = [Steady(step) if isinstance(step, AdaptiveMethod) and step.pointwise else step for step in self.steps]
         return lambda frame: self._run(steps, frame)
 
+    @property
+    def pointwise(self) -> bool:
+        return all(getattr(step, "pointwise", True) for step in self.steps)
+
     @torch.no_grad()
-    def fitted(self, images: list[Tensor]) -> list[nn.Module]:
-        """The steps, with one map for all of ``images`` in place of each method that has one."""
+    def fitted(self, frames: Iterable[np.ndarray]) -> Callable[[Tensor], Tensor]:
+        """A function in which each method that can has one map, fitted to all of ``frames``."""
+        adaptive = any(isinstance(step, AdaptiveMethod) for step in self.steps)
+        images = [thinned(to_tensor(frame), FIT_PIXELS) for frame in frames] if adaptive else []
         steps: list[nn.Module] = []
         for step in self.steps:
             if isinstance(step, AdaptiveMethod) and step.pointwise:
                 step = step.fit([as_input(self._run(steps, image)).to(self.device) for image in images], joint=True)
             steps.append(step)
-        return steps
+        return partial(self._run, steps)
 
     def pictures(self, pictures: list[Picture]) -> list[Picture]:
         """Single images of one shape and depth, as a batch; or one picture of several frames."""
@@ -72,11 +78,14 @@ class Pipeline:
             return [_with_frames(picture, [image]) for picture, image in zip(pictures, batch, strict=True)]
         (picture,) = pictures
         if picture.stack:
-            sample = [thinned(to_tensor(frame), FIT_PIXELS) for frame in evenly(picture.frames, FIT_FRAMES)]
-            function: Callable[[Tensor], Tensor] = partial(self._run, self.fitted(sample))
+            function = self.fitted(evenly(picture.frames, FIT_FRAMES))
         else:
             function = self.stream() if picture.durations else partial(self._run, self.steps)
-        return [_with_frames(picture, [function(to_tensor(frame)) for frame in picture.frames])]
+        return [mapped(picture, function)]
+
+
+def mapped(picture: Picture, function: Callable[[Tensor], Tensor]) -> Picture:
+    return _with_frames(picture, [function(to_tensor(frame)) for frame in picture.frames])
 
 
 def _with_frames(picture: Picture, images: list[Tensor]) -> Picture:

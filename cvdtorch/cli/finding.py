@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from cvdtorch.cli.pipes import PIPE
 from cvdtorch.io.images import IMAGE_SUFFIXES
+from cvdtorch.io.vector import VECTOR_SUFFIXES
 from cvdtorch.io.video import VIDEO_SUFFIXES
 
 _MOST_NAMED = 5
@@ -28,8 +30,16 @@ def is_video(path: Path) -> bool:
     return path.suffix.lower() in VIDEO_SUFFIXES
 
 
+def is_vector(path: Path) -> bool:
+    return path.suffix.lower() in VECTOR_SUFFIXES
+
+
 def is_known(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES or is_video(path)
+    return path.suffix.lower() in IMAGE_SUFFIXES or is_video(path) or is_vector(path)
+
+
+def is_folder(path: Path) -> bool:
+    return path != PIPE and os.path.isdir(path)
 
 
 def real(path: Path) -> Path:
@@ -47,7 +57,7 @@ def find_files(inputs: list[Path], leave_out: Path | None = None) -> Found:
     """The named files, and those below the named folders that we read, in a fixed order. None at all is an error."""
     found = Found([], [], [])
     for given in dict.fromkeys(inputs):
-        if os.path.isdir(given):
+        if is_folder(given):
             paths = _walk(given, (real(leave_out),) if leave_out else (), found)
             found.files.extend(Job(path, path.relative_to(given)) for path in paths)
         else:

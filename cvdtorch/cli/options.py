@@ -76,8 +76,17 @@ class Batch:
         float | None,
         typer.Option(metavar="0-63", help="Video quality: lower is better and larger. By default 16 for H.264."),
     ] = None
+    dpi: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER", help="For an image made from SVG or PDF. By default 96 for SVG and 150 for PDF."
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
+        self.suffix = None if self.format is None else "." + self.format.lstrip(".")
+        if self.dpi is not None:
+            check_number("--dpi", self.dpi, 1)
         check_integer("--batch-size", self.batch_size, 1)
         if self.crf is not None:
             check_number("--crf", self.crf, 0, 63)

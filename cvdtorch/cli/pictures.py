@@ -1,21 +1,38 @@
-"""Reading and writing single pictures, for the commands that do not mirror a folder."""
+"""The pictures that commands read and write."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from PIL import Image
 from torch import Tensor
 
 from cvdtorch.cli.compute import FIT_PIXELS, evenly, thinned
 from cvdtorch.cli.finding import is_video
 from cvdtorch.cli.messages import say, warn
-from cvdtorch.io import write_image
-from cvdtorch.io.images import read_picture
-from cvdtorch.io.picture import to_tensor, with_depth
+from cvdtorch.cli.pipes import PIPE, open_input, write_output
+from cvdtorch.io.images import decode_picture, encode_picture, format_of
+from cvdtorch.io.picture import Picture, to_tensor, with_depth
+from cvdtorch.io.vector import Vector, as_vector
 from cvdtorch.io.video import sample_frames
 
+if TYPE_CHECKING:
+    from PIL import Image
+
 _MOST_IMAGES, _VIDEO_FRAMES = 64, 12
+
+
+def load(path: Path, max_pixels: int) -> Picture | Vector:
+    """An image decoded, or an SVG or PDF as it is."""
+    with open_input(path) as file:
+        return (not format_of(file) and as_vector(file, path, max_pixels)) or decode_picture(file, path, max_pixels)
+
+
+def save(picture: Picture, path: Path, suffix: str | None = None) -> list[str]:
+    """Returns warnings. Standard output gets the format of ``suffix``, or else the one that was read."""
+    data, notes = encode_picture(picture, (suffix or picture.suffix) if path == PIPE else path.suffix)
+    write_output(data, path)
+    return notes
 
 
 def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
@@ -29,7 +46,13 @@ def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
         warn(path, sample.notes)
         yield from zip((f"frame at {time:.2f} s" for time in sample.seconds), sample.frames, strict=True)
         return
-    picture = read_picture(path, max_pixels)
+    picture = load(path, max_pixels)
+    if isinstance(picture, Vector):
+        for label, frame in picture.pages():
+            warn(path, picture.notes)
+            picture.notes.clear()
+            yield label, to_tensor(frame)
+        return
     warn(path, picture.notes)
     for number, frame in enumerate(picture.frames, 1):
         label = f"{'frame' if picture.durations else 'page'} {number}" if len(picture.frames) > 1 else ""
@@ -52,6 +75,7 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     return images
 
 
-def write_sheet(page: Image.Image, output: Path) -> None:
-    write_image(to_tensor(np.asarray(page)), output)
-    say(f"wrote {output}", error=False)
+def write_sheet(page: "Image.Image", output: Path) -> None:
+    warn(output, save(Picture([np.asarray(page)]), output))
+    if output != PIPE:
+        say(f"wrote {output}", error=False)

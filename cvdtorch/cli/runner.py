@@ -1,26 +1,30 @@
 """Turning files into files: threads decode ahead and encode behind, while the main thread computes."""
 
+import gzip
 import os
 import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import typer
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from torch import nn
 
-from cvdtorch.cli.compute import Pipeline
+from cvdtorch.cli.compute import FIT_FRAMES, Pipeline, mapped
 from cvdtorch.cli.finding import Job, is_video, name_some
 from cvdtorch.cli.messages import FAILED, describe, say, warn
 from cvdtorch.cli.options import Batch
+from cvdtorch.cli.pictures import load, save
+from cvdtorch.cli.pipes import PIPE, write_output
 from cvdtorch.cli.plan import plan, remove_unfinished
 from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
-from cvdtorch.io.images import read_picture, write_picture
+from cvdtorch.io.images import format_for
 from cvdtorch.io.picture import Picture
+from cvdtorch.io.vector import VECTOR_SUFFIXES, Vector
 from cvdtorch.io.video import map_video
 
 # How many files wait on each side of the computing, and the pixels in a batch. They bound the memory.
@@ -33,26 +37,17 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
     started, pipeline, found = time.monotonic(), Pipeline(module, pick_device(batch.device)), plan(batch)
     rank, ranks = rank_and_size()
     share = found.files[rank::ranks]
-    jobs = [job for job in share if batch.overwrite or not os.path.isfile(job.target)]
+    jobs = [job for job in share if batch.overwrite or job.target == PIPE or not os.path.isfile(job.target)]
     remove_unfinished(share)
     counts = [0, len(share) - len(jobs), 0]
     for error in found.unreadable if rank == 0 else ():
         say(f"error: {describe(error)}")
         counts[_FAILED] += 1
 
-    hidden = rank > 0 or not sys.stderr.isatty()
-    progress = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        disable=hidden,
-    )
-    with summed_over_ranks(counts), progress, ThreadPoolExecutor(2 * _WAITING) as pool:
-        task = progress.add_task("", total=len(jobs))
-        _Run(pipeline, batch, pool, counts, lambda: progress.advance(task)).process(jobs)
+    with summed_over_ranks(counts), _progress(len(jobs), rank) as advance, ThreadPoolExecutor(2 * _WAITING) as pool:
+        _Run(pipeline, batch, pool, counts, advance).process(jobs)
 
-    if rank == 0 and not (len(found.files) + len(found.unreadable) == 1 and counts[_FAILED]):
+    if rank == 0 and batch.output != "-" and not (len(found.files) + len(found.unreadable) == 1 and counts[_FAILED]):
         parts = [f"{counts[_WRITTEN]} written to {batch.output}"]
         parts += [f"{counts[_SKIPPED]} skipped as already there (see --overwrite)"] * bool(counts[_SKIPPED])
         parts += [f"{counts[_FAILED]} failed"] * bool(counts[_FAILED])
@@ -62,6 +57,19 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
     if counts[_FAILED]:
         raise typer.Exit(FAILED)
+
+
+@contextmanager
+def _progress(total: int, rank: int) -> Iterator[Callable[[], None]]:
+    if rank > 0 or total < 2 or not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        yield partial(progress.advance, progress.add_task("", total=total))
 
 
 class _Run:
@@ -81,16 +89,36 @@ class _Run:
                 self._finish(job, partial(map_video, *job, function, self.batch.max_pixels, crf=self.batch.crf))
 
     def _decoded(self, jobs: list[Job]) -> Iterator[tuple[Job, Picture]]:
-        reading: deque[Future[Picture]] = deque()
+        reading: deque[Future[Picture | Vector]] = deque()
         for index, job in enumerate(jobs):
             for ahead in jobs[index + len(reading) : index + _WAITING]:
-                reading.append(self.pool.submit(read_picture, ahead.source, self.batch.max_pixels))
+                reading.append(self.pool.submit(load, ahead.source, self.batch.max_pixels))
             try:
                 picture = reading.popleft().result()
             except Exception as error:  # one bad file must not stop the rest
                 self._fail(job, error)
+                continue
+            if isinstance(picture, Vector):
+                self._finish(job, partial(self._vector, picture, job.target))
             else:
                 yield job, picture
+
+    def _vector(self, vector: Vector, target: Path) -> list[str]:
+        """One map serves all the pages, whether the output is of the same kind or an image."""
+        from cvdtorch.io.vector.convert import map_vector
+
+        suffix = (self.batch.suffix or f".{vector.kind}" if target == PIPE else target.suffix).lower()
+        stays = VECTOR_SUFFIXES.get(suffix) == vector.kind
+        if not stays:
+            format_for(f"image{suffix}")
+        elif not self.pipeline.pointwise:
+            raise ValueError(f"this method is no map of colours, so it cannot write {vector.kind}: write PNG")
+        function = self.pipeline.fitted(frame for _, frame in vector.pages(most=FIT_FRAMES))
+        if not stays:
+            return save(mapped(vector.picture(self.batch.dpi), function), target, suffix)
+        data, notes = map_vector(vector, function)
+        write_output(gzip.compress(data, mtime=0) if suffix == ".svgz" else data, target)
+        return notes
 
     def _groups(self, decoded: Iterator[tuple[Job, Picture]]) -> Iterator[list[tuple[Job, Picture]]]:
         """Single images of one shape and depth, together; a picture of several frames, alone."""
@@ -119,7 +147,7 @@ class _Run:
                     self._compute([item])
             return
         for (job, _), result in zip(group, results, strict=True):
-            self.writing.append((job, self.pool.submit(write_picture, result, job.target)))
+            self.writing.append((job, self.pool.submit(save, result, job.target, self.batch.suffix)))
         self._collect(max(_WAITING, len(group)))
 
     def _collect(self, leave: int) -> None:

@@ -1,9 +1,11 @@
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
-from cvdtorch.checks import check_choice
+from cvdtorch.checks import check_choice, check_integer
+from cvdtorch.cli.messages import say
 from cvdtorch.cli.methods import GRAYS, RECOLORINGS, graying, recoloring
 from cvdtorch.cli.options import (
     MEGAPIXELS,
@@ -18,6 +20,8 @@ from cvdtorch.cli.options import (
     viewers,
 )
 
+T = TypeVar("T")
+
 
 def command(
     image: Annotated[Path, typer.Argument(help="An image file.")],
@@ -26,15 +30,15 @@ def command(
     severity: Severity = None,
     method: Annotated[list[str] | None, method_option(*RECOLORINGS, *GRAYS)] = None,
     width: Annotated[int, typer.Option(help="Of each picture on the sheet, in pixels.")] = 360,
+    page: Annotated[int | None, typer.Option(metavar="N", help="Of a file with several pages or frames.")] = None,
     device: Device = "auto",
     overwrite: Overwrite = False,
     max_megapixels: MaxMegapixels = MEGAPIXELS,
 ) -> None:
     """Write a labelled sheet of methods, each as seen normally and by each viewer."""
-    from cvdtorch.cli.pictures import write_sheet
+    from cvdtorch.cli.pictures import read_frames, write_sheet
     from cvdtorch.cli.plan import check_output
     from cvdtorch.cli.ranks import pick_device
-    from cvdtorch.io import read_image
     from cvdtorch.plot import compare
 
     check_output(output, [image], overwrite)
@@ -46,5 +50,17 @@ def command(
             methods |= {f"{name} for {viewer}": recoloring(name, (viewer,), amount) for viewer in names}
         else:
             methods[name] = recoloring(name, names, amount)
-    pixels = read_image(image, max_pixels=pixel_limit(max_megapixels)).to(pick_device(device))
-    write_sheet(compare(pixels, names, amount, methods=methods, width=width), output)
+    label, pixels = _page(
+        read_frames(image, pixel_limit(max_megapixels)), check_integer("--page", 1 if page is None else page, 1)
+    )
+    if label and page is None:
+        say(f"note: {image}: the sheet shows {label}; --page picks another")
+    write_sheet(compare(pixels.to(pick_device(device)), names, amount, methods=methods, width=width), output)
+
+
+def _page(pages: Iterable[T], wanted: int) -> T:
+    number = 0
+    for number, page in enumerate(pages, 1):
+        if number == wanted:
+            return page
+    raise ValueError(f"--page must be at most {number}, got {wanted}")
