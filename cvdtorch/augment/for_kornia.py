@@ -7,6 +7,7 @@ from kornia.augmentation import IntensityAugmentationBase2D
 from torch import Tensor
 
 from cvdtorch.augment.draws import check_ranges, draw
+from cvdtorch.augment.normalised import PerChannel, check_mean_and_std, unnormalised
 from cvdtorch.checks import check_number
 from cvdtorch.simulate.mixed import MixedSimulate
 from cvdtorch.viewers import DEFICIENCIES
@@ -15,8 +16,8 @@ from cvdtorch.viewers import DEFICIENCIES
 class RandomCVDKornia(IntensityAugmentationBase2D):
     """Simulate a randomly drawn deficiency for each image, in one pass over the batch.
 
-    ``deficiencies``, ``severity`` and ``model`` are as for ``RandomCVD``; ``p``, ``same_on_batch`` and ``keepdim`` are
-    kornia's. Its params are ``kind`` (0 protan, 1 deutan, 2 tritan) and ``severity``.
+    ``deficiencies``, ``severity``, ``model``, ``mean`` and ``std`` are as for ``RandomCVD``; ``p``, ``same_on_batch``
+    and ``keepdim`` are kornia's. Its params are ``kind`` (0 protan, 1 deutan, 2 tritan, 3 achromat) and ``severity``.
     """
 
     def __init__(
@@ -28,10 +29,13 @@ class RandomCVDKornia(IntensityAugmentationBase2D):
         model: str = "brettel",
         same_on_batch: bool = False,
         keepdim: bool = False,
+        mean: PerChannel | None = None,
+        std: PerChannel | None = None,
     ) -> None:
         super().__init__(p=check_number("p", p, 0, 1), same_on_batch=same_on_batch, keepdim=keepdim)
         names, bounds = check_ranges(deficiencies, severity, model)
         self.flags = {"deficiencies": names, "severity_range": bounds, "model": model}
+        self.flags["mean"], self.flags["std"] = check_mean_and_std(mean, std)
 
     def generate_parameters(self, batch_shape: tuple[int, ...]) -> dict[str, Tensor]:
         drawn = draw(
@@ -42,4 +46,5 @@ class RandomCVDKornia(IntensityAugmentationBase2D):
     def apply_transform(
         self, input: Tensor, params: dict[str, Tensor], flags: dict[str, Any], transform: Tensor | None = None
     ) -> Tensor:
-        return MixedSimulate(params["kind"], params["severity"], flags["model"])(input)
+        simulate = MixedSimulate(params["kind"], params["severity"], flags["model"])
+        return unnormalised(simulate, input, flags.get("mean"), flags.get("std"))

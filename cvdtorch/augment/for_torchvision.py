@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,39 +14,28 @@ from torchvision import tv_tensors
 from torchvision.transforms import v2
 
 from cvdtorch.augment.draws import check_ranges, draw
+from cvdtorch.augment.normalised import Checked, PerChannel, check_mean_and_std, unnormalised
+from cvdtorch.augment.samples import leaves, rebuilt, which_are_images
 from cvdtorch.checks import check_flag, check_number
 from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.core.image import check_image
 from cvdtorch.simulate.mixed import MixedSimulate
 from cvdtorch.viewers import DEFICIENCIES
-
-# PIL masks come in these modes.
-_MASK_MODES = ("1", "L", "P", "I", "I;16", "F")
-
-
-def _certain_image(item: Any) -> bool:
-    if isinstance(item, Image.Image):
-        return item.mode not in _MASK_MODES
-    return isinstance(item, tv_tensors.Image | tv_tensors.Video)
-
-
-def _possible_image(item: Any) -> bool:
-    plain = isinstance(item, Tensor) and not isinstance(item, tv_tensors.TVTensor)
-    return isinstance(item, Image.Image) or (plain and item.ndim >= 3)
 
 
 class _ColorTransform(v2.Transform):
     """Transforms a sample's images and videos, and nothing else."""
 
-    def _needs_transform_list(self, flat_inputs: list[Any]) -> list[bool]:
-        certain = [_certain_image(item) for item in flat_inputs]
-        if any(certain):
-            return certain
-        # As in torchvision, the first plain tensor is then the image. Labels have too few dimensions to be it.
-        first = next((index for index, item in enumerate(flat_inputs) if _possible_image(item)), None)
-        if first is None and len(flat_inputs) == 1 and not isinstance(flat_inputs[0], tv_tensors.TVTensor):
-            check_image(flat_inputs[0])
-        return [index == first for index in range(len(flat_inputs))]
+    mean: Checked = None
+    std: Checked = None
+
+    def forward(self, *inputs: Any) -> Any:
+        # torchvision's own would take a label that comes first for the image, and would skip the real one.
+        sample = inputs if len(inputs) > 1 else inputs[0]
+        items = list(leaves(sample))
+        self.check_inputs(items)
+        chosen = which_are_images(items)
+        params, turns = self.make_params(list(compress(items, chosen))), iter(chosen)
+        return rebuilt(sample, lambda item: self.transform(item, params) if next(turns) else item)
 
 
 def _keeping_type(function: Callable[[Tensor], Tensor], item: Any) -> Any:
@@ -64,21 +55,24 @@ class ImageTransform(_ColorTransform):
     """Any cvdtorch module as a torchvision v2 transform.
 
     It takes tensors, ``tv_tensors.Image`` and ``Video``, PIL images and nested samples, and returns the same types.
-    Masks, boxes and labels pass through. An adaptive method fits one map to each clip of a video.
+    Masks, boxes and labels pass through. An adaptive method fits one map to each clip of a video. After
+    ``Normalize``, pass its ``mean`` and ``std``: it is then undone and redone.
 
     >>> from cvdtorch import Decolor
     >>> ImageTransform(Decolor())(Image.new("RGB", (8, 8), "red")).mode
     'L'
     """
 
-    def __init__(self, module: nn.Module) -> None:
+    def __init__(self, module: nn.Module, *, mean: PerChannel | None = None, std: PerChannel | None = None) -> None:
         super().__init__()
         if not isinstance(module, nn.Module):
             raise TypeError(f"expected a module such as Simulate('deutan'), got {module!r}")
         self.module = module
+        self.mean, self.std = check_mean_and_std(mean, std)
 
     def transform(self, inpt: Any, params: dict[str, Any]) -> Any:
-        return _keeping_type(self._on_clips if isinstance(inpt, tv_tensors.Video) else self.module, inpt)
+        function = self._on_clips if isinstance(inpt, tv_tensors.Video) else self.module
+        return _keeping_type(partial(unnormalised, function, mean=self.mean, std=self.std), inpt)
 
     def _on_clips(self, video: Tensor) -> Tensor:
         for step in self.module if isinstance(self.module, nn.Sequential) else [self.module]:
@@ -99,6 +93,7 @@ class RandomCVD(_ColorTransform):
         p: the chance that an image is changed.
         model: ``"brettel"``, ``"vienot"`` or ``"machado"``.
         per_image: draw for each image of a batch, and not once for the call. A clip always gets one draw.
+        mean: with ``std``, the values of a ``Normalize`` that the images have been through. It is undone and redone.
     """
 
     def __init__(
@@ -109,10 +104,13 @@ class RandomCVD(_ColorTransform):
         *,
         model: str = "brettel",
         per_image: bool = False,
+        mean: PerChannel | None = None,
+        std: PerChannel | None = None,
     ) -> None:
         super().__init__()
         self.deficiencies, self.severity = check_ranges(deficiencies, severity, model)
         self.p, self.model, self.per_image = check_number("p", p, 0, 1), model, check_flag("per_image", per_image)
+        self.mean, self.std = check_mean_and_std(mean, std)
 
     def make_params(self, flat_inputs: list[Any]) -> dict[str, Any]:
         first, count = flat_inputs[0] if flat_inputs else None, 1
@@ -124,10 +122,12 @@ class RandomCVD(_ColorTransform):
         applied = params["applied"]
 
         def simulate(image: Tensor) -> Tensor:
-            seen = MixedSimulate(params["kind"], params["severity"], self.model)(image)
+            seen = unnormalised(
+                MixedSimulate(params["kind"], params["severity"], self.model), image, self.mean, self.std
+            )
             if applied.all():
                 return seen
-            chosen, rows = applied.to(image.device)[:, None], (len(applied), -1)
-            return torch.where(chosen, seen.reshape(rows), image.reshape(rows)).view(seen.shape)
+            chosen = applied.repeat_interleave(math.prod(image.shape[:-3]) // len(applied))
+            return torch.where(chosen.view(*image.shape[:-3], 1, 1, 1).to(image.device), seen, image)
 
         return _keeping_type(simulate, inpt) if applied.any() else inpt

@@ -1,3 +1,6 @@
+from collections import OrderedDict, namedtuple
+
+import numpy as np
 import pytest
 import torch
 from kornia.augmentation import AugmentationSequential, RandomHorizontalFlip
@@ -43,6 +46,61 @@ def test_of_plain_tensors_the_first_image_is_the_image(transform):
     assert torch.equal(result[1], SEEN)
     with pytest.raises(TypeError, match="numpy"):
         transform(array(IMAGE))
+
+
+@TRANSFORMS
+def test_containers_keep_their_types_and_the_sample_is_not_written_to(transform):
+    sample = namedtuple("Sample", "label parts")(3, OrderedDict(views=[IMAGE], shape=IMAGE.shape))
+    result = transform(sample)
+    assert [type(result), type(result.parts), result.parts["shape"]] == [type(sample), OrderedDict, IMAGE.shape]
+    assert torch.equal(result.parts["views"][0], SEEN)
+    assert sample.parts["views"][0] is IMAGE
+
+
+@TRANSFORMS
+def test_a_numpy_image_is_refused_and_other_arrays_pass(transform):
+    pixels, mask = array(IMAGE), np.zeros((24, 32), np.uint8)
+    for sample in (
+        {"image": pixels, "label": 1},
+        {"image": pixels / 255, "mask": tv_tensors.Mask(mask)},
+        (pixels / 255, Image.fromarray(mask)),
+        (pixels[..., 0], 1),
+        [tv_tensors.Image(IMAGE), pixels[:9]],
+    ):
+        with pytest.raises(TypeError, match=r"numpy image.*ToImage"):
+            transform(sample)
+    others = mask, np.zeros((2, 17, 3)), np.zeros((5, 4))
+    assert all(a is b for a, b in zip(transform(IMAGE, *others)[1:], others, strict=True))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("settings", [([0.485, 0.456, 0.406], [0.229, 0.224, 0.225]), ([0.5], [0.5])])
+def test_mean_and_std_give_what_normalising_afterwards_gives(settings):
+    normalize, images, given = v2.Normalize(*settings), smooth(2) / 255, {"mean": settings[0], "std": settings[1]}
+    simulate, gray = cvd.Simulate("protan"), cvd.ProjectionGray(channels=len(settings[0]))
+    for transform, module in (
+        (RandomCVD("protan", 1.0, p=1, **given), simulate),
+        (RandomCVDKornia("protan", 1.0, p=1, **given), simulate),
+        (ImageTransform(cvd.ProjectionGray(), **given), gray),
+    ):
+        torch.testing.assert_close(transform(normalize(images)), normalize(module(images)), atol=1e-3, rtol=0)
+
+
+def test_a_mean_and_std_that_cannot_be_right_are_refused():
+    for settings in ({"mean": 0.5}, {"mean": 0.5, "std": 0}, {"mean": [0.5] * 2, "std": 1}):
+        with pytest.raises(ValueError, match=r"mean|std"):
+            RandomCVD(**settings)
+    transform = RandomCVD(p=1, mean=torch.zeros(3, 1, 1), std=np.ones(3))
+    with pytest.raises(TypeError, match="uint8"):
+        transform(IMAGE)
+    with pytest.raises(ValueError, match="one for each channel"):
+        transform(IMAGE[:1] / 255)
+
+
+def test_channels_last_comes_back_when_only_some_images_are_changed():
+    torch.manual_seed(0)
+    images = smooth(8).contiguous(memory_format=torch.channels_last)
+    assert RandomCVD(per_image=True)(images).stride() == images.stride()
 
 
 @TRANSFORMS
