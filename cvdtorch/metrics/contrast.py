@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from cvdtorch.checks import check_choice, check_integer, check_number
+from cvdtorch.checks import check_choice, check_flag, check_integer, check_number
 from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.ops import length
+from cvdtorch.core.image import check_image
 from cvdtorch.core.module import Module
 from cvdtorch.metrics.sample import PairSample, gaps, sample_pairs
 from cvdtorch.simulate import Simulate
@@ -69,7 +70,8 @@ class ContrastLoss(Module):
     """A loss for training a network to make images that suit viewers with a deficiency: ``loss(output, original)``.
 
     It is ``lost_contrast + invented_contrast + shift_weight · color_shift``, in CIE76, on one sample of pairs. Values
-    outside [0, 1] are clipped and get no gradient, so end the network with a sigmoid or a small residual.
+    outside [0, 1] are clipped and get no gradient, so end the network with a sigmoid or a small residual. NaN or
+    infinity anywhere in an image makes its loss NaN.
 
     Args:
         deficiency: one deficiency, or several to average over.
@@ -77,7 +79,11 @@ class ContrastLoss(Module):
         shift_weight: the price of changing the colours.
         pairs: how many pixel pairs to sample from each image.
         reduction: ``"mean"``, ``"sum"``, or ``"none"`` for one value for each image.
+        resample: in training mode, draw new pairs at each call from torch's global generator, as dropout does.
+            Otherwise the pairs are fixed, so only their pixels ever get a gradient.
     """
+
+    resample = False
 
     def __init__(
         self,
@@ -87,6 +93,7 @@ class ContrastLoss(Module):
         shift_weight: float = 0.04,
         pairs: int = 8192,
         reduction: str = "mean",
+        resample: bool = False,
     ) -> None:
         super().__init__()
         names, severity = check_viewers(deficiency, severity)
@@ -94,9 +101,12 @@ class ContrastLoss(Module):
         self.shift_weight = check_number("shift_weight", shift_weight, 0)
         self.pairs = check_integer("pairs", pairs, 2)
         self.reduction = check_choice("reduction", reduction, ("mean", "sum", "none"))
+        self.resample = check_flag("resample", resample)
 
     def forward(self, image: Tensor, original: Tensor) -> Tensor:
-        pairs = sample_pairs(image, original, self.pairs)
+        check_image(image)
+        skip = torch.randint(1 << 24, (), device=image.device) if self.resample and self.training else 0
+        pairs = sample_pairs(image, original, self.pairs, skip)
         source = linear_rgb_to_lab(pairs.original)
         normal = gaps(source)
         seen = torch.stack([gaps(viewer.seen_lab(pairs.image)) for viewer in self.viewers])  # type: ignore[operator]

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.ops import length
+from cvdtorch.color.ops import length, working_dtype
 from cvdtorch.core.image import as_batch
 from cvdtorch.sampling.pairs import near_deviation, pair_positions, pixels_at
 
@@ -24,7 +24,8 @@ class PairSample(NamedTuple):
         return (values * self.weights).sum(1).reshape(self.shape)
 
 
-def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS) -> PairSample:
+def check_couple(image: Tensor, original: Tensor) -> tuple[Tensor, Tensor]:
+    """An image and its original as batches, if they have one size and any pixels."""
     batch, source = as_batch(image), as_batch(original)
     if (image.shape[:-3], image.shape[-2:]) != (original.shape[:-3], original.shape[-2:]):
         raise ValueError(
@@ -32,10 +33,22 @@ def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS) -> PairSam
         )
     if not batch.shape[2] * batch.shape[3]:
         raise ValueError(f"an image without pixels has no score, got shape {tuple(image.shape)}")
-    positions = torch.cat([pair_positions(batch, count // 2, reach) for reach in (near_deviation(batch), None)], 1)
+    return batch, source
+
+
+def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS, skip: int | Tensor = 0) -> PairSample:
+    """Another ``skip`` gives other pairs. NaN or infinity anywhere in an image makes its weights, and scores, NaN."""
+    batch, source = check_couple(image, original)
+    positions = torch.cat(
+        [pair_positions(batch, count // 2, reach, skip) for reach in (near_deviation(batch), None)], 1
+    )
     (colors, _), (original_colors, alpha) = pixels_at(batch, positions), pixels_at(source, positions)
     weights = alpha[:, 0] * alpha[:, 1]
     weights = weights / weights.sum(1, keepdim=True).clamp_min(1e-12)
+    for images in (batch, source):
+        if images.is_floating_point():
+            total = images.detach().sum((1, 2, 3), dtype=working_dtype(images))
+            weights = torch.where(total.isfinite()[:, None], weights, torch.nan)
     return PairSample(SRGB_CURVE.decode(colors), SRGB_CURVE.decode(original_colors), weights, tuple(image.shape[:-3]))
 
 

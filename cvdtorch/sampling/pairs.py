@@ -10,28 +10,32 @@ from cvdtorch.core.image import color_channels, opacity, to_float
 _PRIMES = (7, 2, 3, 11)
 
 
-def spread(count: int, stream: int, device: torch.device) -> Tensor:
-    """``count`` float32 in (0, 1): the multiples of an irrational, modulo 1. Different streams fill a cube evenly."""
+def spread(count: int, stream: int, device: torch.device, skip: int | Tensor = 0) -> Tensor:
+    """``count`` float32 in (0, 1): the multiples of an irrational, modulo 1. Different streams fill a cube evenly.
+
+    ``skip``, up to 2³⁰, starts that much later in the stream, which gives another sample that is just as even.
+    """
     stride = int(math.sqrt(_PRIMES[stream]) % 1 * 2**32) | 1
-    return (((torch.arange(1, count + 1, device=device) * stride >> 9) & (2**23 - 1)).float() + 0.5) / 2**23
+    multiples = (torch.arange(1, count + 1, device=device) + skip) * stride
+    return (((multiples >> 9) & (2**23 - 1)).float() + 0.5) / 2**23
 
 
-def pixel_positions(batch: Tensor, count: int) -> Tensor:
+def pixel_positions(batch: Tensor, count: int, skip: int | Tensor = 0) -> Tensor:
     """Flat positions, one from each of ``count`` equal runs: all pixels, if ``count`` is a multiple of them."""
     pixels = batch.shape[-2] * batch.shape[-1]
-    within = (spread(count, 0, batch.device) * pixels).long().clamp(max=pixels - 1)
+    within = (spread(count, 0, batch.device, skip) * pixels).long().clamp(max=pixels - 1)
     return (torch.arange(count, device=batch.device) * pixels + within) // count
 
 
-def pair_positions(batch: Tensor, count: int, deviation: float | None) -> Tensor:
+def pair_positions(batch: Tensor, count: int, deviation: float | None, skip: int | Tensor = 0) -> Tensor:
     """Flat positions ``(2, count)`` of pixels spread evenly over the image, and of a partner for each.
 
     With a ``deviation`` this is the Gaussian pairing of Grundland and Dodgson: the partner is displaced on each axis
     by a rounded normal variable, and mirrored at the border. With ``None`` the partner is anywhere.
     """
     height, width = batch.shape[-2:]
-    first = pixel_positions(batch, count)
-    u, v = spread(count, 1, batch.device), spread(count, 2, batch.device)
+    first = pixel_positions(batch, count, skip)
+    u, v = spread(count, 1, batch.device, skip), spread(count, 2, batch.device, skip)
     if deviation is None:
         y, x = (u * height).long(), (v * width).long()
     else:
