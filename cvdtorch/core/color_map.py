@@ -111,6 +111,10 @@ class ColorMap(Module):
         result = from_float(clip_unit(SRGB_CURVE.encode(result) if self.linear_light else result), stored.dtype)
         return result if result.shape[1] == channels else result[:, :channels].expand(-1, channels, -1, -1)
 
+    def _part_way(self, end: "ColorMap", shares: tuple[float, ...]) -> "ColorMap | None":
+        """One map that lies between this and ``end``, by a share for each channel, if this shape has one."""
+        return None
+
     def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
         """The step and the values with which ``kernels.run`` does what this class's ``transform`` does, if any."""
         return None

@@ -85,7 +85,8 @@ class Steady(Module):
             self._maps = self._maps[1:]
             return self._maps[0]
         shares = tuple((self._turn + place) // channels / self._turns for place in range(channels))
-        return _Blend(self._maps[0], self._maps[1], shares)
+        start, end = self._maps
+        return start._part_way(end, shares) or _Blend(start, end, shares)
 
 
 def _histogram(frame: Tensor) -> Tensor:

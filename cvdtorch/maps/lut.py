@@ -51,6 +51,12 @@ class ColorLUT(ColorMap):
         v0, v1, v2, v3 = (look_up(table, index.long()) for index in path)
         return torch.addcmul(torch.addcmul(torch.lerp(v0, v1, high), middle, v2 - v1), low, v3 - v2)
 
+    def _part_way(self, end: ColorMap, shares: tuple[float, ...]) -> ColorMap | None:
+        if type(self) is not ColorLUT or type(end) is not ColorLUT or end.table.shape != self.table.shape:
+            return None
+        table = torch.lerp(self.table, end.table, self.table.new_tensor(shares)[:, None, None, None])
+        return ColorLUT(table, channels=self.channels)
+
     def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
         return "table", self.table.to(like)
 

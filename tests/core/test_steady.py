@@ -30,3 +30,10 @@ def test_a_cut_refits_at_once_and_reset_forgets():
 def test_only_a_method_with_a_map_is_taken():
     with pytest.raises(TypeError, match="fits a colour map"):
         cvd.Steady(cvd.Simulate("protan"))
+
+
+def test_two_tables_fade_through_a_table():
+    start, end = (cvd.bake_lut(cvd.Simulate(name), 9) for name in ("protan", "tritan"))
+    image, shares = smooth() / 255, (0.25, 0.5, 0.5)
+    expected = torch.lerp(start(image), end(image), torch.tensor(shares)[:, None, None])
+    torch.testing.assert_close(start._part_way(end, shares)(image), expected)
