@@ -13,6 +13,7 @@ from torch._dynamo.testing import CompileCounterWithBackend
 
 import cvdtorch as cvd
 from cvdtorch import color, metrics
+from cvdtorch.color.ops import lattice
 
 IMAGES = noise(2, 3, 8, 8)
 MAPS = {
@@ -73,6 +74,11 @@ def test_inductor_gives_the_same_on_8_bit_images():
     assert level_gap(torch.compile(module, fullgraph=True)(smooth()), module(smooth())) <= 1
 
 
+def test_a_resampling_loss_compiles_as_one_graph():
+    loss = torch.compile(metrics.ContrastLoss("protan", pairs=16, resample=True), fullgraph=True, backend="aot_eager")
+    assert loss(IMAGES.flip(1), IMAGES) != loss(IMAGES.flip(1), IMAGES)
+
+
 def test_a_new_tensor_severity_does_not_recompile():
     module, counter = cvd.Simulate("deutan", torch.tensor([0.1, 0.2]), "machado"), CompileCounterWithBackend("eager")
     compiled = torch.compile(module, fullgraph=True, backend=counter)
@@ -97,6 +103,18 @@ def test_a_map_exports_for_any_image_size(name):
 def test_an_adaptive_module_works_inside_a_compiled_model(method):
     model = nn.Sequential(nn.Hardtanh(0, 1), method, nn.Conv2d(3, 2, 1))
     assert_same_values_and_gradients(torch.compile(model, backend="aot_eager"), model)
+
+
+class Tinted(cvd.AdaptiveMethod):
+    traceable = True
+
+    def _fit(self, batches, joint):
+        means = torch.cat([batch.mean((2, 3)) for batch in batches])
+        return cvd.ColorLUT(lattice(5, means) * means[..., None, None, None])
+
+
+def test_a_traceable_method_compiles_as_one_graph_with_its_fit():
+    assert_same_values_and_gradients(torch.compile(Tinted(), fullgraph=True, backend="aot_eager"), Tinted())
 
 
 def test_per_sample_gradients_and_second_derivatives():

@@ -25,6 +25,7 @@ MODULES = {
     "embedding": (partial(cvd.LightnessEmbedding, "protan"), "fits"),
     "plus": (cvd.Color2GrayPlus, "fits"),
     "color2gray": (cvd.Color2Gray, "fits"),
+    "continuous": (partial(cvd.Color2Gray, beta=32, differentiable=True), "smooth fits"),
     "exact": (partial(cvd.Color2Gray, beta=1, channels=3), "fits local"),
     "radius": (partial(cvd.Color2Gray, radius=3), "static local"),
     "projection": (cvd.ProjectionGray, "grays smooth static fits"),
