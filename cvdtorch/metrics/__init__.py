@@ -6,14 +6,17 @@ Images are as for every module. A score has the images' leading dimensions, and 
 from cvdtorch.metrics.confusion import closest_inks, confusion_map
 from cvdtorch.metrics.contrast import ContrastLoss, color_shift, invented_contrast, lost_contrast
 from cvdtorch.metrics.gray import GrayScores, gray_scores
+from cvdtorch.metrics.lightness import LightnessError, lightness_error
 
 __all__ = [
     "ContrastLoss",
     "GrayScores",
+    "LightnessError",
     "closest_inks",
     "color_shift",
     "confusion_map",
     "gray_scores",
     "invented_contrast",
+    "lightness_error",
     "lost_contrast",
 ]
