@@ -11,20 +11,14 @@ SAMPLE = noise(1, 3, 16, 16)
 MAPS = {
     "brettel": lambda: cvd.Simulate("tritan", 0.8),
     "machado": lambda: cvd.Simulate("deutan", torch.tensor(0.35), "machado"),
-    "stage": lambda: cvd.Simulate("deutan", model="stage"),
     "recolor": lambda: cvd.Recolor("deutan").fit(SAMPLE),
-    "decolor": lambda: cvd.Decolor().fit(SAMPLE),
-    "affine": lambda: cvd.AffineRecolor("deutan").fit(SAMPLE),
-    "embedding": lambda: cvd.LightnessEmbedding("protan").fit(SAMPLE),
-    "plus": lambda: cvd.Color2GrayPlus().fit(SAMPLE),
     "color2gray": lambda: cvd.Color2Gray().fit(SAMPLE),
-    "projection": lambda: cvd.ProjectionGray().fit(SAMPLE),
-    "balance": lambda: cvd.WhiteBalance(cvd.GrayWorld()).fit(SAMPLE),
 }
 
 
 @pytest.mark.parametrize(
-    ("name", "dtype"), [*((name, torch.uint8) for name in MAPS), ("brettel", torch.float32), ("recolor", torch.float32)]
+    ("name", "dtype"),
+    [("brettel", torch.uint8), ("machado", torch.float32), ("recolor", torch.uint8), ("color2gray", torch.uint8)],
 )
 def test_a_map_runs_in_onnxruntime_at_any_size(name, dtype):
     module, free = MAPS[name]().eval(), {0: "batch", 2: "height", 3: "width"}

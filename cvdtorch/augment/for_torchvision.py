@@ -120,14 +120,15 @@ class RandomCVD(_ColorTransform):
 
     def transform(self, inpt: Any, params: dict[str, Any]) -> Any:
         applied = params["applied"]
+        if not applied.any():
+            return inpt
+        viewers = MixedSimulate(params["kind"], params["severity"], self.model)
 
         def simulate(image: Tensor) -> Tensor:
-            seen = unnormalised(
-                MixedSimulate(params["kind"], params["severity"], self.model), image, self.mean, self.std
-            )
+            seen = unnormalised(viewers, image, self.mean, self.std)
             if applied.all():
                 return seen
             chosen = applied.repeat_interleave(math.prod(image.shape[:-3]) // len(applied))
             return torch.where(chosen.view(*image.shape[:-3], 1, 1, 1).to(image.device), seen, image)
 
-        return _keeping_type(simulate, inpt) if applied.any() else inpt
+        return _keeping_type(simulate, inpt)

@@ -34,7 +34,7 @@ def _numbers(name: str, given: Any) -> tuple[float, ...]:
 
 
 def unnormalised(function: Callable[[Tensor], Tensor], image: Tensor, mean: Checked, std: Checked) -> Tensor:
-    """Undo ``(x − mean) / std``, call ``function``, and normalise again. A gray result fills each channel of ``mean``."""
+    """Undo ``(x − mean) / std``, call ``function``, and normalise again. A gray result fills every channel."""
     if mean is None or std is None:
         return function(image)
     check_image(image)

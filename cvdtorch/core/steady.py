@@ -62,7 +62,8 @@ class Steady(Module):
         batch = as_batch(frames)
         if not batch.numel():
             return self.method(frames)
-        return self.method._shaped_like(frames, torch.stack([self._map_for(frame)(frame) for frame in batch]))
+        results = [self._map_for(frame[0])(frame) for frame in batch.split(1)]
+        return self.method._shaped_like(frames, results[0] if len(results) == 1 else torch.cat(results))
 
     @torch.no_grad()
     def _map_for(self, frame: Tensor) -> ColorMap:
