@@ -11,32 +11,42 @@ import typer
 
 from cvdtorch.checks import check_integer, check_number
 from cvdtorch.cli.messages import say
+from cvdtorch.cli.start import import_torch
 from cvdtorch.viewers import ANOMALY, check_viewers
 
-Deficiency = Annotated[str, typer.Option("--deficiency", "-d", help="protan, deutan, tritan or achromat.")]
+Deficiency = Annotated[
+    str, typer.Option("--deficiency", "-d", metavar="VIEWER", help="protan, deutan, tritan or achromat.")
+]
 Deficiencies = Annotated[
     list[str] | None,
-    typer.Option("--deficiency", "-d", help="protan, deutan, tritan or achromat. Use commas for several."),
+    typer.Option(
+        "--deficiency", "-d", metavar="VIEWERS", help="protan, deutan, tritan or achromat. Use commas for several."
+    ),
 ]
 Severity = Annotated[
     str | None,
     typer.Option(
         "--severity",
         "-s",
+        metavar="0-1",
         help=f"From 0 (normal vision) to 1 or 100%. By default 1, or {ANOMALY} for a word such as protanomaly.",
     ),
 ]
-Strength = Annotated[float | None, typer.Option(help="For the method recolor: from 0 (no change) to 4. By default 1.")]
-Device = Annotated[str, typer.Option(help="auto, cpu, cuda, cuda:N or mps.")]
+Strength = Annotated[
+    float | None, typer.Option(metavar="0-4", help="For the method recolor: from 0 (no change) to 4. By default 1.")
+]
+Device = Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda, cuda:N or mps.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
-MaxMegapixels = Annotated[float, typer.Option(help="Refuse a larger image, from its header.")]
-Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Files, or folders of them.")]
-OutputFile = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+MaxMegapixels = Annotated[float, typer.Option(metavar="NUMBER", help="Refuse a larger image, from its header.")]
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT...", help="Files, folders of them, or - for standard input.")
+]
+OutputFile = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
 MEGAPIXELS = 250.0
 
 
 def method_option(*names: str) -> Any:
-    return typer.Option("--method", "-m", help=f"{', '.join(names[:-1])} or {names[-1]}.")
+    return typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(names[:-1])} or {names[-1]}.")
 
 
 def viewers(
@@ -66,11 +76,18 @@ class Batch:
     """The arguments of every command that turns files into files."""
 
     inputs: Inputs
-    output: Annotated[str, typer.Option("--output", "-o", help="A file for one file; otherwise a folder.")]
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="A folder; or for one input a file, or - for standard output."
+        ),
+    ]
     overwrite: Overwrite = False
-    format: Annotated[str | None, typer.Option(help="Write a folder's images with this suffix, such as png.")] = None
+    format: Annotated[
+        str | None, typer.Option(metavar="SUFFIX", help="The format of a folder's images, or of -, such as png.")
+    ] = None
     device: Device = "auto"
-    batch_size: Annotated[int, typer.Option(help="The most images of one size to compute at once.")] = 32
+    batch_size: Annotated[int, typer.Option(metavar="N", help="The most images of one size to compute at once.")] = 32
     max_megapixels: MaxMegapixels = MEGAPIXELS
     crf: Annotated[
         float | None,
@@ -101,7 +118,9 @@ def with_batch(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        command(batch=Batch(**{name: arguments.pop(name) for name in shared}), **arguments)
+        batch = Batch(**{name: arguments.pop(name) for name in shared})
+        import_torch()
+        command(batch=batch, **arguments)
 
     run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

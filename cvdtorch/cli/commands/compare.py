@@ -24,18 +24,24 @@ T = TypeVar("T")
 
 
 def command(
-    image: Annotated[Path, typer.Argument(help="An image file.")],
+    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="An image, an SVG, a PDF or a video.")],
     output: OutputFile,
     deficiency: Deficiencies = None,
     severity: Severity = None,
     method: Annotated[list[str] | None, method_option(*RECOLORINGS, *GRAYS)] = None,
-    width: Annotated[int, typer.Option(help="Of each picture on the sheet, in pixels.")] = 360,
+    width: Annotated[int, typer.Option(metavar="PIXELS", help="Of each picture on the sheet.")] = 360,
     page: Annotated[int | None, typer.Option(metavar="N", help="Of a file with several pages or frames.")] = None,
     device: Device = "auto",
     overwrite: Overwrite = False,
     max_megapixels: MaxMegapixels = MEGAPIXELS,
 ) -> None:
-    """Write a labelled sheet of methods, each as seen normally and by each viewer."""
+    """Draw a sheet of methods, as each viewer sees them.
+
+    \b
+    Examples:
+      cvdtorch compare photo.jpg -o sheet.png -d protan,deutan
+      cvdtorch compare paper.pdf --page 3 -o sheet.png -m recolor,decolor
+    """
     from cvdtorch.cli.pictures import read_frames, write_sheet
     from cvdtorch.cli.plan import check_output
     from cvdtorch.cli.ranks import pick_device

@@ -6,7 +6,13 @@ from cvdtorch.cli.options import Batch, method_option, with_batch
 
 @with_batch
 def command(batch: Batch, method: Annotated[str, method_option(*GRAYS)] = "decolor") -> None:
-    """Convert images and video to gray, keeping colour contrast."""
+    """Convert to gray, and keep the contrast of colours.
+
+    \b
+    Examples:
+      cvdtorch gray figure.pdf -o print.pdf
+      cvdtorch gray photos/ -o out/ --method color2gray
+    """
     from cvdtorch.cli.runner import run_batch
 
     run_batch(graying(method), batch)

@@ -12,7 +12,14 @@ def command(
     severity: Severity = None,
     method: Annotated[str, method_option(*MODELS)] = "brettel",
 ) -> None:
-    """Show images and video as a viewer with a deficiency sees them."""
+    """Show images, figures and video as a viewer sees them.
+
+    \b
+    Examples:
+      cvdtorch simulate photo.jpg -o seen.jpg -d protan -s 60%
+      cvdtorch simulate figures/ -o seen/ --format png
+      cvdtorch simulate - -o - < chart.png > seen.png
+    """
     from cvdtorch.cli.runner import run_batch
 
     run_batch(cvdtorch.Simulate(*viewer(deficiency, severity), method), batch)
