@@ -5,7 +5,7 @@ import re
 import av
 import numpy as np
 import pytest
-from clips import clip, ffmpeg, played, report
+from clips import PICTURE, SOUND, clip, ffmpeg, played, report
 
 from cvdtorch.io.video import map_video, sample_frames
 
@@ -189,3 +189,35 @@ def test_tracks_keep_their_order_flags_and_languages_or_are_named(tmp_path):
 )
 def test_what_is_not_kept_or_not_applied_is_named(tmp_path, options, suffix, words):
     assert words in str(convert(clip(tmp_path / "in.mkv", f"-pix_fmt yuv420p {options}"), suffix)[1])
+
+
+def test_a_tint_that_a_gray_video_cannot_hold_is_named(tmp_path):
+    source = clip(tmp_path / "in.mkv", "-c:v ffv1 -pix_fmt gray")
+    assert convert(source)[1] == []
+    (note,) = convert(source, None, lambda frame: frame // frame.new_tensor([1, 1, 2])[:, None, None])[1]
+    assert "stored as gray" in note
+
+
+def test_a_size_that_changes_midway_is_named(tmp_path):
+    parts = [clip(tmp_path / f"{size}.h264", f"-s {size} -bf 0").read_bytes() for size in ("96x64", "48x32")]
+    ffmpeg("-f", "h264", "-i", "-", "-c", "copy", tmp_path / "in.avi", data=b"".join(parts))
+    target, notes = convert(tmp_path / "in.avi")
+    assert notes == ["its size changes midway, and every frame is scaled to 96×64"]
+    assert len(played(target)) == 20 * 96 * 64 * 3
+
+
+def test_a_cut_file_that_states_only_its_total_length_is_named(tmp_path):
+    source = clip(tmp_path / "in.mkv", "-c:v ffv1", picture="testsrc2=s=64x64:r=5:d=4")
+    source.write_bytes(source.read_bytes().replace(b"DURATION", b"ANYTHING"))
+    assert convert(source)[1] == []
+    source.write_bytes(source.read_bytes()[: source.stat().st_size // 2])
+    assert "of 4.0 s, and may be cut short" in convert(source)[1][0]
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "mkv", "avi"])
+def test_what_a_trim_hid_stays_hidden(tmp_path, suffix):
+    ffmpeg(*PICTURE, *SOUND, "-pix_fmt", "yuv420p", tmp_path / "long.mp4")
+    ffmpeg("-ss", 1.5, "-i", tmp_path / "long.mp4", "-c", "copy", tmp_path / "in.mp4")
+    target, notes = convert(tmp_path / "in.mp4", suffix)
+    assert (len(played(target)), notes) == (5 * 96 * 64 * 3, [])
+    assert len(ffmpeg("-i", target, "-ar", 8000, "-f", "u8", "-")) / 8000 == pytest.approx(0.5, abs=0.1)

@@ -20,6 +20,7 @@ _USUAL_SOUND = {
     "mp4": ("aac", "mp3", "ac3", "eac3", "alac", "flac", "opus"),
     "avi": ("aac", "mp2", "mp3", "ac3", "pcm"),
 }
+_PRIMING = 0.05  # seconds
 _NEW_SOUND = {"webm": "libopus", "avi": "ac3"}
 _LAYOUTS = {1: "mono", 2: "stereo", 3: "3.0", 4: "quad", 5: "5.0", 6: "5.1", 7: "6.1", 8: "7.1"}
 
@@ -37,6 +38,8 @@ def muxer_options(path: Path, source: Source, container: str) -> dict[str, str]:
     options = {"fflags": "+bitexact"}
     if lacks_aspect(source, container):
         options["write_crc32"] = "0"
+    elif container == "avi":
+        options["avoid_negative_ts"] = "make_zero"  # or a late start would be filled with the first frame
     elif container in ("mp4", "mov"):
         boxes = _first_boxes(path) if source.reader.format.name.startswith("mov") else [b"moov"]
         if b"moof" in boxes:
@@ -90,9 +93,14 @@ class Track:
         if self.anew:
             for frame in [*packet.decode(), *([] if packet.size else [None])]:
                 self._mux(self.output.encode(frame))
-        elif packet.size:
+        elif packet.size and not self._is_trimmed(packet):
             packet.stream = self.output
             self._mux([packet])
+
+    def _is_trimmed(self, packet: Any) -> bool:
+        """Whether an edit list hides this packet, where the output has none. A decoder needs the last few."""
+        hidden = packet.is_discard and self.writer.format.name not in ("mp4", "mov")
+        return hidden and (packet.pts or 0) * packet.time_base < -_PRIMING
 
     def _mux(self, packets: list[Any]) -> None:
         for packet in packets:

@@ -62,6 +62,6 @@ def losses(before: Facts, after: Facts, same: bool) -> list[str]:
     notes = [f"its {feature} cannot be kept" + ", so it is laid on white" * (feature == "alpha") for feature in lost]
     if before.format != after.format:
         notes.insert(0, f"it was {before.format}, and is {after.format} now")
-    elif same and before.tag != after.tag:
+    elif same and before.tag != after.tag and before.tag.isprintable():
         notes.insert(0, f"its codec tag was {before.tag!r}, and is {after.tag!r} now")
     return notes

@@ -93,7 +93,7 @@ class Packer:
     """RGB to frames for an encoder."""
 
     def __init__(self, encoder: Any, first: Any) -> None:
-        self.encoder, self.scaler = encoder, VideoReformatter()
+        self.encoder, self.scaler, self.lost_color = encoder, VideoReformatter(), False
         self.matrix = _MATRICES[encoder.colorspace if encoder.colorspace in _MATRICES else matrix_of(first)]
         self.range = encoder.color_range or range_of(first)
 
@@ -105,6 +105,8 @@ class Packer:
             peak = np.iinfo(values.dtype).max
             opacity = channels[3] / np.float32(peak)
             channels[:3] = [np.rint(peak + (channel - np.float32(peak)) * opacity) for channel in channels[:3]]
+        if len(self.encoder.format.components) < 3 and not self.lost_color:
+            self.lost_color = bool(np.ptp(channels[:3], axis=0).max() > np.iinfo(values.dtype).max // 255)
         rgb.make_writable()  # an RGB video's frame is still the decoder's
         for plane, channel in zip(_planes(rgb), channels, strict=False):
             plane[...] = channel

@@ -1,6 +1,7 @@
 """A video being read: its picture stream, and its frames with timestamps that an encoder will take."""
 
 import errno
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -18,6 +19,7 @@ from cvdtorch.io.picture import check_size
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 # FFmpeg gives these codes for nearly any refusal, so their text adds nothing.
 _VAGUE = (errno.EINVAL, errno.EPERM, errno.ENOSYS)
+_SLACK = 0.25  # seconds by which a whole file may end early
 
 
 @contextmanager
@@ -66,6 +68,7 @@ class Source:
         self.decoder.thread_type = "AUTO"
         self.rate: Fraction = self.stream.guessed_rate or self.stream.average_rate or Fraction(25)
         self.damaged = 0
+        self.notes: list[str] = []  #: warnings, once all has been read
 
         rest = self._read(whole=True)
         self.opening: list[Any] = []  #: the items up to the first frame, which alone tells the picture's format
@@ -114,13 +117,15 @@ class Source:
         return next((text for key, text in self.stream.metadata.items() if key.lower().split("-")[0] == name), None)
 
     def _read(self, whole: bool) -> Iterator[Any]:
-        stream, packets, last, end = self.stream, 0, None, 0
+        stream, packets, last, end, others_end = self.stream, 0, None, 0, 0
         usual = max(1, round(1 / (self.rate * stream.time_base)))
         # AVI stores no presentation times. Players show each frame when the decoder gives it up.
         by_decoding = self.reader.format.name == "avi"
         with explained("the file is damaged: a frame cannot be decoded"):
             for packet in self.reader.demux():
                 if packet.stream.index != stream.index:
+                    if packet.pts is not None:
+                        others_end = max(others_end, (packet.pts + (packet.duration or 0)) * packet.time_base)
                     yield packet
                     continue
                 if packet.is_corrupt:
@@ -137,21 +142,23 @@ class Source:
                     end = last + frame.duration
                     self.damaged += frame.is_corrupt
                     yield frame
-        if whole and end * stream.time_base < self._promised(packets) - 0.25:
-            raise ValueError("the file is cut short")
+        if whole:
+            self._check_whole(packets, float(end * stream.time_base), float(others_end))
 
-    def _promised(self, packets: int) -> float:
-        """When the header says the picture ends, if that is in doubt. A demuxer stops at a cut without an error."""
-        stream = self.stream
+    def _check_whole(self, packets: int, end: float, others_end: float) -> None:
+        """A demuxer stops at a cut without an error, so compare the seconds that came with those in the header."""
+        stream, length, promised = self.stream, (self.reader.duration or 0) / av.time_base, 0.0
         if self.reader.format.name.startswith("matroska"):  # which counts no frames
-            try:
-                parts = [float(part) for part in (self._tag("duration") or "").split(":")]
-            except ValueError:
-                alone = len(self.reader.streams) == 1
-                return (self.reader.duration or 0) / av.time_base * alone
-            stated = sum(part * 60**place for place, part in enumerate(reversed(parts)))
-            return min(stated, (self.reader.duration or 0) / av.time_base or stated)  # a trim can leave a stale tag
-        if packets < stream.frames:
-            length = stream.frames if self.reader.format.name == "avi" else stream.duration or 0
-            return float(((stream.start_time or 0) + length) * stream.time_base)
-        return 0
+            if clock := re.fullmatch(r"(\d{1,9}):(\d\d):(\d\d(?:\.\d*)?)", self._tag("duration") or ""):
+                stated = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+                promised = min(stated, length or stated)  # a trim can leave a stale tag
+            elif max(end, others_end) < length - _SLACK:  # a recorder may state the time on its own clock
+                self.notes.append(f"it ends at {max(end, others_end):.1f} s of {length:.1f} s, and may be cut short")
+        elif self.reader.format.name == "avi":  # whose length FFmpeg scales down if bytes are missing
+            promised = stream.frames * stream.time_base if (stream.duration or 0) < stream.frames else 0
+        elif packets < stream.frames:
+            promised = ((stream.start_time or 0) + (stream.duration or 0)) * stream.time_base
+        if end < promised - _SLACK:
+            raise ValueError("the file is cut short")
+        if self.damaged:
+            self.notes.append(f"{self.damaged} of its frames are damaged, and the decoder filled in what was missing")

@@ -59,9 +59,9 @@ def transcode(
         raise ValueError(f"{path}: cannot convert this video: {error}") from error
     if unpack.resized:
         notes.append("its size changes midway, and every frame is scaled to {}×{}".format(*unpack.size))
-    if source.damaged:
-        notes.append(f"{source.damaged} of its frames are damaged, and the decoder filled in what was missing")
-    return notes
+    if sink.pack.lost_color:
+        notes.append("it is stored as gray, so the colour that the map gave it cannot be kept")
+    return notes + source.notes
 
 
 def _parcels(source: Source, unpack: Unpacker) -> Iterator[_Parcel]:
