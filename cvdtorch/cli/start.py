@@ -36,8 +36,8 @@ def _without_type(name: str) -> str:
 def import_torch() -> None:
     """Import torch out of the garbage collector's sight.
 
-    The import makes a quarter of a million objects that live as long as the process. The collector would search them many times
-    on the way, and again at exit.
+    The import makes a quarter of a million objects that live as long as the process. The collector would search
+    them many times on the way, and again at exit.
     """
     if "torch" in sys.modules or not gc.isenabled():
         return
