@@ -3,6 +3,8 @@
 Counting and reading a table in this way are both continuous in the colour, which the paper's bins are not.
 """
 
+import math
+
 import torch
 from torch import Tensor
 
@@ -11,8 +13,8 @@ from cvdtorch.core.image import color_channels, opacity, to_float
 from cvdtorch.core.tiles import tiles
 from cvdtorch.sampling.histogram import sums_by
 
-# The first node, in 8-bit levels. Slopes change at the nodes, and this keeps every level and half level off them.
-_FIRST = -0.25
+# The first node, in 8-bit levels. Slopes change at the nodes, so an irrational keeps round values off them.
+_FIRST = -1 / math.pi
 
 
 def nodes_per_axis(spacing: int) -> int:
