@@ -1,29 +1,32 @@
 """``AffineRecolor``: Kovalev, Snezhko and Arkhipov, "A Method of Adapting Digital Images for People with Anomalous
 Colour Perception (Dichromats)" (in Russian)."""
 
+from collections.abc import Callable
+from functools import partial
+
 import torch
 from torch import Tensor
-from torch.nn import functional as F
 
 from cvdtorch.checks import check_choice, check_flag, check_integer, check_number
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.lab import lab_to_rgb, linear_rgb_to_lab, rgb_to_lab
-from cvdtorch.color.ops import clip_unit, length, squared_distances
+from cvdtorch.color.gamut import map_to_gamut
+from cvdtorch.color.lab import linear_rgb_to_lab, rgb_to_lab
+from cvdtorch.color.ops import clip_unit, length, working_dtype
 from cvdtorch.color.spaces import SPACES
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_batch, color_channels, to_float
+from cvdtorch.recolor.affine_sample import POOL, Colors, Sample
 from cvdtorch.recolor.optimisers import differential_evolution, gradient_descent
-from cvdtorch.recolor.rigid import FittedRigidTransform, move
-from cvdtorch.sampling.palette import Palette, extract_palette
+from cvdtorch.recolor.rigid import FittedRigidTransform, Motion, outermost
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.dichromat import vienot_for_crt
 from cvdtorch.simulate.linear_models import LINEAR_MODELS, check_model
 from cvdtorch.viewers import check_viewer
 
-_COLORS = 96
-_COOCCURRENCE_REACH = 3.0  # pixels; the paper suggests 3 or 5
+_PAIRS = 256  # that the optimisers see
 # What 1 means to the optimisers in the translation (Lab) and in the scale's logarithm. For angles it is a radian.
 _TRANSLATION_UNIT, _SCALE_UNIT = 25.0, 0.5
+_LEAST_GAIN = 0.01  # CIE76; less is no reason to touch the image
 
 
 class AffineRecolor(AdaptiveMethod):
@@ -31,20 +34,26 @@ class AffineRecolor(AdaptiveMethod):
 
     The cost is eq. 2 with means for sums: the mean of |normal distance − dichromat's distance| over pairs of colours,
     plus ``beta`` times the square of the mean shift. The fitted map has it as ``cost_before`` and ``cost_after``, and
-    it never rises. Grays move with the rest. The fit is a constant for autograd.
+    it never rises. The map's ``gain`` is the figure that the paper reports. Grays move with the rest. The fit is a
+    constant for autograd.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``.
         severity: from 0 (normal vision) to 1 (dichromat).
-        cost: how a pair of colours counts. ``"plain"``: all alike. ``"frequency"``: eq. 3. ``"cooccurrence"``: by how
-            often the two lie within a few pixels.
-        beta: the price of changing the colours.
+        cost: how a pair of colours counts. ``"plain"``: all distinct colours alike (eq. 2). ``"frequency"``: eq. 3.
+            ``"cooccurrence"``: by how often the two lie within ``distance`` pixels.
+        distance: in pixels, for ``"cooccurrence"``. The paper suggests 3 or 5.
+        beta: the price of changing the colours. ``"paper"`` is 1 over the image's number of distinct colours.
         scale: also fit a scale factor.
-        optimizer: ``"gradient"`` (autograd) or ``"evolution"`` (differential evolution: slower, and more global).
+        gamut: ``"desaturate"`` moves a colour that leaves the gamut toward gray. ``"shrink"``, as in the paper, scales
+            the whole cloud down until it fits.
+        optimizer: ``"gradient"`` (descent) or ``"evolution"`` (differential evolution: slower, and more global).
         starts: how many starting points ``"gradient"`` tries.
         space: the working space, in which the stored values are read. The paper's is ``"beta-rgb"``.
         model: ``"brettel"``, ``"vienot"``, ``"machado"``, or the paper's ``"vienot-crt"``.
     """
+
+    differentiable = False
 
     def __init__(
         self,
@@ -52,8 +61,10 @@ class AffineRecolor(AdaptiveMethod):
         severity: float | str | None = None,
         *,
         cost: str = "plain",
-        beta: float = 0.004,
+        distance: int = 3,
+        beta: float | str = 0.02,
         scale: bool = False,
+        gamut: str = "desaturate",
         optimizer: str = "gradient",
         starts: int = 7,
         space: str = "srgb",
@@ -64,7 +75,9 @@ class AffineRecolor(AdaptiveMethod):
         check_model(deficiency, check_choice("model", model, (*LINEAR_MODELS, "vienot-crt")).removesuffix("-crt"))
         self.deficiency, self.severity, self.model = deficiency, severity, model
         self.cost = check_choice("cost", cost, ("plain", "frequency", "cooccurrence"))
-        self.beta, self.scale = check_number("beta", beta, 0), check_flag("scale", scale)
+        self.distance = check_integer("distance", distance, 1, 32)
+        self.beta = beta if beta == "paper" else check_number("beta, unless it is 'paper',", beta, 0)
+        self.scale, self.gamut = check_flag("scale", scale), check_choice("gamut", gamut, ("desaturate", "shrink"))
         self.optimizer = check_choice("optimizer", optimizer, ("gradient", "evolution"))
         self.starts = check_integer("starts", starts, 1, 64)
         self.space = check_choice("space", space, SPACES)
@@ -89,50 +102,56 @@ class AffineRecolor(AdaptiveMethod):
             rgb = SRGB_CURVE.encode(clip_unit(self._viewer[0].transform(as_srgb)))
         return rgb_to_lab(rgb, self.space)
 
-    def _weights(self, palette: Palette) -> tuple[Tensor, Tensor]:
-        """How much each palette colour, and each pair of them, counts."""
-        if self.cost == "cooccurrence":
-            apart = palette.neighbours - palette.neighbours.diagonal(dim1=1, dim2=2).diag_embed()
-            return palette.area, F.normalize(apart.flatten(1), p=1).view_as(apart)
-        # Eq. 3 gives a bin 1 + its count over the largest count. Summed over a palette colour's bins, that is:
-        shares = palette.variety + palette.area / palette.commonest.clamp_min(1) * (self.cost == "frequency")
-        shares = F.normalize(shares, p=1)
-        return shares, shares[:, None] * shares[..., None]
-
     def _fit(self, batches: list[Tensor], joint: bool) -> FittedRigidTransform:
-        palette = extract_palette(batches, joint, _COLORS, _COOCCURRENCE_REACH)
-        with torch.inference_mode(False), torch.no_grad():
-            return self._fit_palette(Palette(*(part.clone() for part in palette)))
+        # A CPU is quicker with a few images at a time, whose candidates stay in its cache.
+        few_at_a_time = batches[0].is_cpu and not joint
+        parts = [[group] for batch in batches for group in batch.split(2)] if few_at_a_time else [batches]
+        fits = [self._fit_colors(Colors(part, joint, self.distance), working_dtype(batches[0])) for part in parts]
+        *motion, before, after, gain = (torch.cat(values)[:, 0] for values in zip(*fits, strict=True))
+        return FittedRigidTransform(*motion, self.space, before, after, gain)
 
-    def _fit_palette(self, palette: Palette) -> FittedRigidTransform:
-        shares, pairs = (weights[:, None] for weights in self._weights(palette))
-        lab = rgb_to_lab(clip_unit(lab_to_rgb(palette.lab[:, None, :, None])), self.space)
-        centre = (lab[..., 0, :] * shares[:, :, None]).sum(3)
-        normal = _distances(lab)
+    def _fit_colors(self, colors: Colors, dtype: torch.dtype) -> tuple[Tensor, ...]:
+        def lab_of(levels: Tensor) -> Tensor:
+            return rgb_to_lab(levels[:, None].to(dtype) / 255, self.space)
 
-        def settings(values: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-            scale = (values[..., 6:] * _SCALE_UNIT * self.scale).exp()
-            return values[..., :3], values[..., 3:6] * _TRANSLATION_UNIT, scale
+        def cost_over(sample: Sample) -> Callable[[Motion], Tensor]:
+            """The cost of motions ``(B, S, ...)``, as ``(B, S)``."""
+            lab = lab_of(sample.levels)
+            normal = length(lab[..., :1, :] - lab[..., 1:2, :])
 
-        def cost(values: Tensor) -> Tensor:
-            moved = move(lab, *settings(values), centre, self.space)
-            shift = (length(linear_rgb_to_lab(moved, self.space) - lab)[..., 0, :] * shares).sum(2)
-            error = (_distances(self._seen(moved)) - normal).abs()
-            return (error * pairs).sum(3).sum(2) + self.beta * shift * shift
+            def cost(motion: Motion) -> Tensor:
+                pairs, singles = map_to_gamut(motion.move(lab, self.space), self.space).split([2, 1], -2)
+                errors = (length(torch.sub(*self._seen(pairs).chunk(2, -2))) - normal).abs() * sample.factors
+                shift = length(linear_rgb_to_lab(singles, self.space) - lab[..., 2:, :]).mean((2, 3))
+                return errors.mean((2, 3)) + beta * shift.square()
 
-        origin = lab.new_zeros(len(lab), 1, 7)
-        if self.optimizer == "gradient":
-            found = gradient_descent(cost, origin, self.starts)
-        else:
-            found = differential_evolution(cost, origin)
-        # A gain within rounding is no reason to touch the image.
-        before, after = cost(origin)[:, 0], cost(found)[:, 0]
-        better = after < before - 1e-3
-        rotation, translation, scale = settings(found[:, 0] * better[:, None])
-        after = torch.where(better, after, before)
-        return FittedRigidTransform(rotation, translation, scale, centre[:, 0], self.space, before, after)
+            return cost
 
+        def motion_of(values: Tensor, held: Tensor | None) -> Motion:
+            scale = (values[..., 6:].sum(2, keepdim=True) * _SCALE_UNIT).exp()
+            motion = Motion(values[..., :3], values[..., 3:6] * _TRANSLATION_UNIT, scale, centre)
+            return motion if held is None else motion.shrunk_to_fit(held, self.space)
 
-def _distances(lab: Tensor) -> Tensor:
-    """All distances within ``(..., 3, 1, K)``. The floor hides the product's rounding and keeps gradients finite."""
-    return squared_distances(lab[..., 0, :], lab[..., 0, :]).clamp_min(0.04).sqrt()
+        beta = 1 / colors.count[:, None].clamp_min(1).to(dtype) if isinstance(self.beta, str) else self.beta
+        few, many = colors.samples(self.cost, _PAIRS, POOL)
+        centre = lab_of(many.levels[:, :, 2:]).mean((3, 4))
+        cloud = rim = None
+        if self.gamut == "shrink":
+            cloud, rim = (lab_of(levels[:, :, None]) for levels in (colors.distinct, outermost(colors.distinct)))
+
+        estimate, origin = cost_over(few), centre.new_zeros(len(centre), 1, 6 + self.scale)
+        search = (
+            differential_evolution if self.optimizer == "evolution" else partial(gradient_descent, starts=self.starts)
+        )
+        found = motion_of(search(lambda values: estimate(motion_of(values, rim)), origin), cloud)
+
+        cost, still = cost_over(many), motion_of(origin, None)
+        before, after = cost(still), cost(found)
+        # A cost that is not a number fails this test, and so reaches the map, where it is reported.
+        idle = after > before - _LEAST_GAIN
+        motion = Motion(
+            *(torch.where(idle[..., None], a, b) + 0 * after[..., None] for a, b in zip(still, found, strict=True))
+        )
+        eq_2 = cost_over(*colors.samples("plain", POOL))
+        gain = torch.where(idle, 0.0, 1 - eq_2(motion) / eq_2(still).clamp_min(1e-6))
+        return *motion, before, torch.where(idle, before, after), gain

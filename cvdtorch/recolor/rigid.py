@@ -1,6 +1,8 @@
 """The rigid motion of the Lab cloud that ``AffineRecolor`` fits."""
 
 from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
@@ -15,16 +17,55 @@ from cvdtorch.core.color_map import ColorMap
 # For each axis: the projection onto it, and the cross product with it (Rodrigues' formula).
 _AXES = tuple(tuple(tuple(float(i == j == k) for j in range(3)) for i in range(3)) for k in range(3))
 _CROSS = tuple(tuple(tuple((i - j) * (j - k) * (i - k) / 2 for j in range(3)) for i in range(3)) for k in range(3))
+_DIRECTIONS = tuple(product((-3, -1, 1, 3), repeat=3))
+_SLACK = 1e-4  # in linear light, a third of a level at black: colours on the gamut's surface are inside it
 
 
-def move(lab: Tensor, rotation: Tensor, translation: Tensor, scale: Tensor, centre: Tensor, space: str) -> Tensor:
-    """Move Lab ``(..., 3, H, W)``, and bring it into gamut as linear RGB. The other tensors are ``(..., 3 or 1)``."""
-    angles, along = rotation[..., None, None], constant(_AXES, lab)
-    turns = along + angles.cos() * (along.sum(0) - along) + angles.sin() * constant(_CROSS, lab)
-    about_l, about_a, about_b = turns.unbind(-3)
-    turn = apply_matrix(about_b, apply_matrix(about_a, about_l[..., None]))[..., 0] * scale[..., None]
-    moved = apply_matrix(turn, lab - centre[..., None, None]) + (centre + translation)[..., None, None]
-    return map_to_gamut(lab_to_linear_rgb(moved, space), space)
+class Motion(NamedTuple):
+    """The settings of ``RigidTransform``, each ``(..., 3)`` but for the scale, ``(..., 1)``."""
+
+    rotation: Tensor
+    translation: Tensor
+    scale: Tensor
+    centre: Tensor
+
+    def move(self, lab: Tensor, space: str) -> Tensor:
+        """Move Lab ``(..., 3, H, W)``. The result is linear RGB, and may lie outside the gamut."""
+        return self._placed(
+            apply_matrix(self._turn() * self.scale[..., None], lab - self.centre[..., None, None]), space
+        )
+
+    def _turn(self) -> Tensor:
+        angles, along = self.rotation[..., None, None], constant(_AXES, self.rotation)
+        turns = along + angles.cos() * (along.sum(0) - along) + angles.sin() * constant(_CROSS, angles)
+        about_l, about_a, about_b = turns.unbind(-3)
+        return apply_matrix(about_b, apply_matrix(about_a, about_l[..., None]))[..., 0]
+
+    def _placed(self, offsets: Tensor, space: str) -> Tensor:
+        return lab_to_linear_rgb(offsets + (self.centre + self.translation)[..., None, None], space)
+
+    def shrunk_to_fit(self, lab: Tensor, space: str) -> "Motion":
+        """This motion, with its scale lowered as far as keeping the colours ``(..., 3, 1, n)`` in gamut needs."""
+        offsets = apply_matrix(self._turn(), lab - self.centre[..., None, None])
+
+        def excess(scale: Tensor) -> Tensor:
+            linear = self._placed(offsets * scale[..., None, None], space)
+            return (linear - 0.5).abs().flatten(-3).amax(-1, keepdim=True) - (0.5 + _SLACK)
+
+        low, step = torch.zeros_like(self.scale), self.scale
+        for _ in range(6):
+            step = step / 2
+            low = low + step * (excess(low + step) <= 0)
+        # The last step is a secant's, which makes the result continuous.
+        inside, outside = excess(low), excess(low + step)
+        share = (-inside / (outside - inside).clamp_min(1e-9)).clamp(0, 1)
+        return self._replace(scale=torch.where(excess(self.scale) <= 0, self.scale, low + step * share))
+
+
+def outermost(levels: Tensor) -> Tensor:
+    """Of integer colours ``(B, 3, n)``, those that lie furthest out in each of 64 directions."""
+    reach = apply_matrix(_DIRECTIONS, levels[:, :, None].short())
+    return levels.take_along_dim(reach.argmax(3).mT, 2)
 
 
 class RigidTransform(ColorMap):
@@ -42,7 +83,6 @@ class RigidTransform(ColorMap):
     """
 
     per_image: tuple[str, ...] = ("rotation", "translation", "scale", "centre")
-    cacheable = True
     rotation: Tensor
     translation: Tensor
     scale: Tensor
@@ -74,17 +114,24 @@ class RigidTransform(ColorMap):
     def transform(self, rgb: Tensor) -> Tensor:
         curve = SPACES[self.space].curve
         lab = linear_rgb_to_lab(rgb if self.linear_light else curve.decode(rgb), self.space)
-        rotation, translation, scale, centre = (getattr(self, name).to(rgb) for name in RigidTransform.per_image)
-        moved = move(lab, rotation, translation, scale, centre, self.space)
+        motion = Motion(*(getattr(self, name).to(rgb) for name in Motion._fields))
+        moved = map_to_gamut(motion.move(lab, self.space), self.space)
         return moved if self.linear_light else curve.encode(moved)
 
 
 class FittedRigidTransform(RigidTransform):
-    """A fitted ``RigidTransform``, with the paper's cost before and after it: one value for each image."""
+    """A fitted ``RigidTransform``, with one value of each of these for each image.
 
-    per_image = (*RigidTransform.per_image, "cost_before", "cost_after")
+    Attributes:
+        cost_before, cost_after: the cost that was minimised.
+        gain: the paper's figure, the share by which eq. 2 falls over the image's distinct colours. It can be negative
+            where another cost was minimised. It is ``None`` in a map that release 0.1.0 saved.
+    """
+
+    per_image = (*RigidTransform.per_image, "cost_before", "cost_after", "gain")
     cost_before: Tensor
     cost_after: Tensor
+    gain: Tensor | None
 
     def __init__(
         self,
@@ -95,7 +142,9 @@ class FittedRigidTransform(RigidTransform):
         space: str,
         cost_before: Tensor,
         cost_after: Tensor,
+        gain: Tensor | None = None,
     ) -> None:
         super().__init__(rotation, translation, scale, centre=centre, space=space)
         self.store("cost_before", cost_before)
         self.store("cost_after", cost_after)
+        self.store("gain", gain)

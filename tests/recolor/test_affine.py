@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 import torch
-from scipy.spatial.distance import pdist
+from daltonlens import convert, simulate
+from scipy.spatial.distance import cdist, pdist
 from scipy.spatial.transform import Rotation
-from support import DEFICIENCIES, colors, grays, level_gap, noise, peer_lab, shared, smooth
+from skimage.color import rgb2lab
+from support import CONFUSED, DEFICIENCIES, apart, array, colors, grays, halves, level_gap, noise, shared, smooth
 
 from cvdtorch import AffineRecolor, RigidTransform, color
 from cvdtorch.io import read_image
+from cvdtorch.plot import dot_plate
 
 FIRST, SECOND = colors((238, 108, 27), (241, 47, 5), (142, 88, 38)), colors((56, 106, 10), (64, 119, 15), (79, 119, 35))
 FEW = colors(*[(200, 90, 80)] * 40, *[(90, 150, 70)] * 16, *[(150, 130, 70)] * 4, *[(110, 110, 160)] * 4).expand(
@@ -26,19 +29,72 @@ def test_table_1(deficiency, printed):
     )
 
 
-@pytest.mark.parametrize(("cost", "weights"), [("plain", [1, 1, 1, 1]), ("frequency", [2, 1.4, 1.1, 1.1])])
-def test_the_reported_costs_are_eq_2_and_3_with_means(cost, weights):
-    fitted, palette = AffineRecolor("deutan", cost=cost, beta=0.01).fit(FEW), FEW[:, :1, [0, 40, 56, 60]]
-    shares = np.array(weights) / sum(weights)
+def peer_cost(before, after, pairs, shares, beta):
+    """Eq. 2 with means, by scikit-image and DaltonLens, for colours ``(3, 1, n)`` and weights of their pairs."""
+    before, after = (array(x / 255 if x.dtype == torch.uint8 else x).astype(float) for x in (before, after))
+    peer, linear = simulate.Simulator_Brettel1997(), convert.linearRGB_from_sRGB(after)
+    seen = convert.sRGB_from_linearRGB(peer._simulate_cvd_linear_rgb(linear, simulate.Deficiency.DEUTAN, 1))
+    before, after, seen = (rgb2lab(x)[0] for x in (before, after, seen))
+    shift = np.average(np.linalg.norm(after - before, axis=1), weights=shares)
+    return np.average(np.abs(cdist(before, before) - cdist(seen, seen)), weights=pairs) + beta * shift**2
 
-    def by_peers(result):
-        errors = np.abs(pdist(peer_lab(palette)) - pdist(peer_lab(result, "deutan")))
-        shift = shares @ np.linalg.norm(peer_lab(result) - peer_lab(palette), axis=1)
-        return 2 * errors @ np.outer(shares, shares)[np.triu_indices(4, 1)] + 0.01 * shift**2
 
-    assert fitted.cost_before.item() == pytest.approx(by_peers(palette), abs=0.3)
-    assert fitted.cost_after.item() == pytest.approx(by_peers(fitted(palette)), abs=0.3)
-    assert fitted.cost_after < 0.6 * fitted.cost_before
+@pytest.mark.parametrize(
+    ("cost", "beta", "weights"),
+    [("plain", 0.01, [1, 1, 1, 1]), ("plain", "paper", [1, 1, 1, 1]), ("frequency", 0.01, [2, 1.4, 1.1, 1.1])],
+)
+def test_the_reported_costs_are_eq_2_and_3_with_means(cost, beta, weights):
+    fitted, palette = AffineRecolor("deutan", cost=cost, beta=beta).fit(FEW), FEW[:, :1, [0, 40, 56, 60]] / 255
+    price = 1 / 4 if beta == "paper" else beta
+    for reported, result in ((fitted.cost_before, palette), (fitted.cost_after, fitted(palette))):
+        expected = peer_cost(palette, result, np.outer(weights, weights), weights, price)
+        assert reported.item() == pytest.approx(expected, rel=0.01)
+    assert fitted.cost_after < (1 if beta == "paper" else 0.6) * fitted.cost_before
+
+
+@pytest.mark.parametrize("cost", ["plain", "cooccurrence"])
+def test_the_gain_is_eq_2_over_the_distinct_colours_whatever_the_cost(cost):
+    image = dot_plate(size=64)
+    image[:, :30] = torch.tensor([200, 60, 60]).view(3, 1, 1)  # one colour, however large
+    distinct = image.flatten(1).unique(dim=1)[:, None] / 255
+    fitted = AffineRecolor("deutan", cost=cost, beta=0.004).fit(image)
+    before, after = (peer_cost(distinct, result, None, None, 0.004) for result in (distinct, fitted(distinct)))
+    assert abs(1 - after / before) > 0.1
+    assert fitted.gain.item() == pytest.approx(1 - after / before, abs=0.02)
+
+
+@pytest.mark.parametrize(("gap", "distance", "met"), [(2, 3, True), (3, 3, False), (4, 5, True), (5, 5, False)])
+def test_colours_cooccur_up_to_the_distance_and_no_further(gap, distance, met):
+    image = torch.cat([halves(*CONFUSED["deutan"], 32), torch.full((1, 32, 32), 255, dtype=torch.uint8)])
+    image[3, :, 16 : 16 + gap] = 0
+    fitted = AffineRecolor("deutan", cost="cooccurrence", distance=distance).fit(image)
+    assert (fitted.cost_before > 30 if met else fitted.cost_before < 1e-3).item()
+    assert (apart(fitted(image)[:3], "deutan") > 20) == met
+
+
+@pytest.mark.parametrize("optimizer", ["gradient", "evolution"])
+def test_shrinking_keeps_the_cloud_in_gamut_and_so_keeps_its_shape(optimizer):
+    image = colors((255, 0, 0), (0, 160, 0), (250, 240, 0), (120, 0, 0), (0, 60, 0), (255, 130, 0)) / 255
+    fitted = AffineRecolor("deutan", beta=0, gamut="shrink", optimizer=optimizer).fit(image)
+    before, after = (pdist(rgb2lab(array(x))[0]) for x in (image, fitted(image)))
+    assert fitted.gain > 0.1
+    assert fitted.scale <= 1
+    np.testing.assert_allclose(after, fitted.scale.item() * before, atol=0.5)
+
+
+@pytest.mark.parametrize("cost", ["plain", "frequency", "cooccurrence"])
+def test_rounding_does_not_steer_the_fit(cost):
+    images = (noise(4, 3, 2, 2, seed=1) * 4).round().div(4).repeat_interleave(4, 2).repeat_interleave(4, 3)
+    module = AffineRecolor("protan", cost=cost)
+    assert level_gap(module(images), module(images.double())) < 0.5
+
+
+def test_vmap_and_jacrev_give_what_the_fitted_map_does():
+    module, images = AffineRecolor("deutan"), smooth(2, 3, 3) / 255
+    assert level_gap(torch.func.vmap(module)(images), module(images)) < 0.5
+    torch.testing.assert_close(
+        torch.func.jacrev(module)(images[0]), torch.func.jacfwd(module.fit(images[0]))(images[0]), atol=1e-3, rtol=0
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,10 +123,9 @@ def test_nothing_to_gain_means_no_change(deficiency):
     assert torch.equal(AffineRecolor(deficiency)(grays()), grays())
 
 
-@pytest.mark.parametrize("deficiency", ["protan", "deutan"])
-def test_the_median_reduction_on_confusing_images_reaches_the_papers_low_end(deficiency):
-    fitted = AffineRecolor(deficiency).fit([read_image(path) for path in sorted(shared("confusing").iterdir())])
-    assert np.median(1 - fitted.cost_after / fitted.cost_before) >= 0.15
+def test_with_the_papers_price_the_median_gain_is_in_the_papers_range():
+    images = [read_image(path) for path in sorted(shared("confusing").iterdir())]
+    assert 0.15 <= AffineRecolor("deutan", beta="paper").fit(images).gain.median() <= 0.45
 
 
 def test_the_rigid_transform_is_scipys_rotation_and_learns():
