@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import torch
 
-from cvdtorch.checks import check_flag, check_number
+from cvdtorch.checks import check_choice, check_flag, check_number
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.maps.matrix import MatrixMap
 from cvdtorch.spectral.tables import light_at, observer
@@ -24,39 +24,89 @@ _MATCHES = {
 }
 _MEASURED = (3000, 9000)
 _SMOOTHNESS = 80.0  # nm over which a surface's reflectance stays alike
+_GRID = np.arange(380.0, 781.0, 5.0)
+UNITS = ("kelvin", "mired", "reflectance")
 
 
 class CorrespondingColor(MatrixMap):
     """Relight a scene lit at ``source_kelvin`` so that it looks the same to a viewer adapted to ``target_kelvin``.
 
     Adaptation is incomplete, so the scene is relit at ``match_kelvin``, between the two. Each pixel's reflectance is
-    estimated as the smoothest that gives its colour. Input and output are plain sRGB, the light's cast included.
-    It needs the ``spectral`` extra.
+    estimated as the smoothest that gives its colour. It needs the ``spectral`` extra.
+
+    The input must still hold its light's cast: under 3000 K a white sheet is orange in it. The output holds the cast
+    of ``match_kelvin``. A white-balanced photograph counts as lit at 6504 K, whatever the light was.
 
     Args:
         source_kelvin: the colour temperature of the light in the picture.
         target_kelvin: that of the viewer's white. Outside 3000 to 9000 K the table is extrapolated, with a warning.
-        coefficient: (match − source) / (target − source), from 0 to 1. By default it comes from the report's Table 1,
-            interpolated between its eight points. 1 is plain relighting.
+        coefficient: how far the match lies from the source toward the target, from 0 to 1. By default it comes from
+            the report's Table 1, interpolated between its eight points. 1 is plain relighting.
+        unit: what ``coefficient`` is a share of: the change in ``"kelvin"``, in ``"mired"``, or in the
+            ``"reflectance"`` that the viewer estimates. The attribute ``coefficients`` has all three.
         linear: the image's values are linear light, and not sRGB.
 
     >>> round(CorrespondingColor(5000, 3000).match_kelvin)
     3752
+    >>> round(CorrespondingColor(5000, 3000, unit="mired").coefficient, 2)
+    0.5
     """
 
     def __init__(
-        self, source_kelvin: float, target_kelvin: float, *, coefficient: float | None = None, linear: bool = False
+        self,
+        source_kelvin: float,
+        target_kelvin: float,
+        *,
+        coefficient: float | None = None,
+        unit: str = "kelvin",
+        linear: bool = False,
     ) -> None:
         source = check_number("source_kelvin", source_kelvin, 1500, 25000)
         target = check_number("target_kelvin", target_kelvin, 1500, 25000)
+        check_choice("unit", unit, UNITS)
         if coefficient is None:
-            coefficient = 1.0 if source == target else (_match(source, target) - source) / (target - source)
-        coefficient = check_number("coefficient", coefficient, 0, 1)
-        match = source + coefficient * (target - source)
+            match = source if source == target else _match(source, target)
+            coefficient = min(max(_share(source, match, target, unit), 0.0), 1.0)
+        else:
+            coefficient = check_number("coefficient", coefficient, 0, 1)
+            match = _temperature_at(coefficient, source, target, unit)
         super().__init__(
             torch.tensor(_relighting(source, match), dtype=torch.float32)[None], check_flag("linear", linear)
         )
         self.source_kelvin, self.target_kelvin, self.coefficient, self.match_kelvin = source, target, coefficient, match
+        self.unit = unit
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """The coefficient in each of the report's three units."""
+        return {unit: _share(self.source_kelvin, self.match_kelvin, self.target_kelvin, unit) for unit in UNITS}
+
+
+def _share(source: float, match: float, target: float, unit: str) -> float:
+    """How far ``match`` lies from ``source`` toward ``target``."""
+    if source == target:
+        return 1.0
+    if unit != "reflectance":
+        power = 1 if unit == "kelvin" else -1
+        return float((match**power - source**power) / (target**power - source**power))
+    # What a white sheet under each light is taken to reflect, by a viewer who assumes the target's light.
+    estimate = _reflectance(target)[(_GRID >= 400) & (_GRID <= 700)]
+    start, at, end = (estimate @ _camera(kelvin).sum(1) for kelvin in (source, match, target))
+    return float((at - start) @ (end - start) / ((end - start) @ (end - start)))
+
+
+def _temperature_at(share: float, source: float, target: float, unit: str) -> float:
+    """The inverse of ``_share``."""
+    if share in (0, 1) or source == target:
+        return target if share else source
+    if unit != "reflectance":
+        power = 1 if unit == "kelvin" else -1
+        return float((source**power + share * (target**power - source**power)) ** power)
+    near, far = source, target
+    while abs(far - near) > 0.01:
+        middle = (near + far) / 2
+        near, far = (middle, far) if _share(source, middle, target, unit) < share else (near, middle)
+    return near
 
 
 def _match(source: float, target: float) -> float:
@@ -73,13 +123,19 @@ def _match(source: float, target: float) -> float:
     return 1 / (1 / low - float(np.average(shares, weights=weights)) * (1 / low - 1 / high))
 
 
-def _relighting(source: float, target: float) -> np.ndarray:
-    """Linear sRGB under one light to that under another, through the Wiener estimate of reflectance."""
-    if source == target:
-        return np.eye(3)
-    grid = np.arange(380.0, 781.0, 5.0)
-    before, after = (observer("cie1931", grid) * light_at(kelvin, grid) for kelvin in (source, target))
-    before, after = (np.array(SRGB.from_xyz) @ weights / weights[1].sum() for weights in (before, after))
+def _camera(kelvin: float) -> np.ndarray:
+    """A reflectance to its linear sRGB under a light, ``(3, bands)``. A white sheet has a luminance of 1."""
+    weights = observer("cie1931", _GRID) * light_at(kelvin, _GRID)
+    return np.asarray(np.array(SRGB.from_xyz) @ weights / weights[1].sum())
+
+
+def _reflectance(kelvin: float) -> np.ndarray:
+    """Linear sRGB under a light to the Wiener estimate of the reflectance, ``(bands, 3)``."""
     # The large constant makes flat reflectances free, so a gray surface stays one.
-    prior = np.exp(-np.abs(grid - grid[:, None]) / _SMOOTHNESS) + 1e4
-    return np.asarray(after @ prior @ before.T @ np.linalg.inv(before @ prior @ before.T))
+    camera, prior = _camera(kelvin), np.exp(-np.abs(_GRID - _GRID[:, None]) / _SMOOTHNESS) + 1e4
+    return np.asarray(prior @ camera.T @ np.linalg.inv(camera @ prior @ camera.T))
+
+
+def _relighting(source: float, target: float) -> np.ndarray:
+    """Linear sRGB under one light to that under another."""
+    return np.eye(3) if source == target else _camera(target) @ _reflectance(source)

@@ -40,8 +40,9 @@ class DichromaticReport(NamedTuple):
 class DichromaticIlluminant(Estimator):
     """Estimate the light's colour from highlights: image → linear RGB ``(..., 3)``, of unit length.
 
-    The segmentation and the choice of lines are constants for autograd; the line fit and the statistical estimate are
-    differentiable. ``report`` gives the regions, the lines and a confidence.
+    It is differentiable between the points at which a pixel changes region. The regions' sizes depend on the image,
+    so it waits for a GPU, and ``vmap`` cannot run it: pass the batch. ``report`` gives the regions, the lines and a
+    confidence.
 
     Args:
         linear: the image's values are linear light, and not sRGB.
@@ -68,10 +69,10 @@ class DichromaticIlluminant(Estimator):
         robust, statistical = self.method == "robust", unit(shades_of_gray(image, 6) + gray_edge(image, 1, 0))
         # Lines stay lines when the channels are scaled. With the cast roughly removed, one set of tolerances serves
         # every light.
-        cast = (statistical.detach().clamp_min(0.05) if robust else torch.ones_like(statistical))[..., None, None]
+        cast = (statistical.clamp_min(0.05) if robust else torch.ones_like(statistical))[..., None, None]
         prior = chromaticity(statistical[..., None, None] / cast)[..., 0, 0]
         lines, regions = fit_lines(image._replace(linear=image.linear / cast), denoise=robust)
-        weights, confidence = (_consensus if robust else _all_lines)(lines, prior.detach())
+        weights, confidence = (_consensus if robust else _all_lines)(lines, prior)
 
         def light_of(xy: Tensor) -> Tensor:
             x, y = xy.unbind(1)
@@ -114,7 +115,6 @@ def _spread(lines: Lines, weights: Tensor) -> Tensor:
     return ((weights.sum(-1) - length(doubled, 0)) / 2).clamp_min(0)
 
 
-@torch.no_grad()
 def _all_lines(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
     weights = lines.pixels * (lines.length > _ELONGATED * lines.width)
     shares = F.normalize(weights, p=1)
@@ -123,7 +123,6 @@ def _all_lines(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
     return weights, agreement * (_spread(lines, shares) > 1e-3)
 
 
-@torch.no_grad()
 def _consensus(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
     """The weights of the lines that meet at the best-supported crossing, and the confidence in it."""
     strength = (lines.length / lines.width.clamp_min(1e-4) / _ELONGATED - 1).clamp(0, 1) * lines.pixels.sqrt()
@@ -145,7 +144,8 @@ def _consensus(lines: Lines, prior: Tensor) -> tuple[Tensor, Tensor]:
     sine = _across(direction, direction.mT)
     travel = _across(point.mT - point, direction.mT) / torch.where(sine.abs() < 0.1, torch.inf, sine)
     crossings = (point + travel[:, None] * direction).flatten(2)
-    scores = _spread(lines, support(crossings)) * (length(crossings - prior[..., None], 1) < _PLAUSIBLE)
+    with torch.no_grad():  # the scores only choose, so their large temporaries need not be kept
+        scores = _spread(lines, support(crossings)) * (length(crossings - prior[..., None], 1) < _PLAUSIBLE)
     estimate = crossings.take_along_dim(scores.argmax(1)[:, None, None], 2)
     for _ in range(3):
         estimate = _intersect(lines, support(estimate)[:, 0], estimate[..., 0])[..., None]

@@ -13,11 +13,11 @@ from cvdtorch.color.ops import working_dtype
 from cvdtorch.core.adaptive import eager
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.module import Module
-from cvdtorch.core.tiles import tile_size
+from cvdtorch.core.tiles import groups, tile_size
 
 _MOST_PIXELS = 1 << 17
 _CLIPPED = 0.99
-_GROUP = 8  # images worked on at once
+_GROUP = 8  # images that a CPU works on at once
 
 
 class Preview(NamedTuple):
@@ -66,7 +66,7 @@ class Estimator(Module):
     def forward(self, image: Tensor) -> Tensor:
         batch = as_batch(image)
         with full_precision(batch):
-            lights = [self._estimate(preview(group, self.linear)) for group in batch.split(_GROUP) if len(group)]
+            lights = [self._estimate(preview(group, self.linear)) for group in groups(batch, _GROUP) if len(group)]
         light = torch.cat(lights) if lights else batch.new_zeros(0, 3, dtype=working_dtype(batch))
         light = light.reshape(*image.shape[:-3], 3)
         return light.to(image.dtype) if image.is_floating_point() else light

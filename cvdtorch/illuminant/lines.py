@@ -7,6 +7,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.lab import linear_rgb_to_lab
+from cvdtorch.color.ops import safe_sqrt
 from cvdtorch.color.rgb import linear_rgb_to_xyz
 from cvdtorch.color.xyy import xyz_to_xyy
 from cvdtorch.illuminant.estimator import Preview
@@ -21,7 +22,7 @@ _THRESHOLD, _COARSE_THRESHOLD = 10.0, 20.0
 
 
 class Lines(NamedTuple):
-    """The lines of each image's n largest regions, in xy. Only ``point`` and ``direction`` carry gradients."""
+    """The lines of each image's n largest regions, in xy."""
 
     point: Tensor  #: ``(B, 2, n)``
     direction: Tensor  #: ``(B, 2, n)``, of unit length, toward the brighter end
@@ -42,39 +43,38 @@ def fit_lines(image: Preview, denoise: bool) -> tuple[Lines, Tensor]:
     With ``denoise`` the regions are coarser and come from a blurred copy, and covariances are taken between
     neighbouring pixels, whose noise is independent and cancels.
     """
-    regions = _regions(image, denoise)
+    regions = _regions(image._replace(linear=image.linear.detach()), denoise)
     valid = regions >= 0
     slots, count = _largest(regions, image.linear.dtype)
+    kept = slots < _MOST_LINES  # the rest share one slot, whose large sums would cost the others their precision
     divisor = F.pad(count, (0, 1)).clamp_min(1)[:, None]
 
     def mean(values: Tensor) -> Tensor:
-        return sums_by(values * valid.flatten(1)[:, None], slots, _MOST_LINES + 1) / divisor
+        return sums_by(values * kept, slots, _MOST_LINES + 1) / divisor
 
     lit = torch.where(valid[:, None], image.linear, 1.0)
     values = torch.cat([chromaticity(lit), lit.detach().amin(1, keepdim=True)], 1).flatten(2)
     means = mean(values)
-    centred = (values - means.gather(2, slots.expand_as(values))) * valid.flatten(1)[:, None]
+    centred = (values - means.gather(2, slots.expand_as(values))) * kept
     partner = _neighbours_mean(centred.unflatten(2, regions.shape[1:]), regions).flatten(2) if denoise else centred
     (x, y, level), (u, v, other) = centred.unbind(1), partner.unbind(1)
     products = [x * u, (x * v + y * u) / 2, y * v, x * other, y * other, level * other, x * x + y * y]
     xx, xy, yy, xl, yl, ll, total = mean(torch.stack(products, 1))[..., :-1].unbind(1)
 
-    with torch.no_grad():
-        difference = torch.hypot(xx - yy, 2 * xy)
-        leftover = (total - xx - yy).clamp_min(0) * count.clamp_min(1).rsqrt() * 0.3  # of the noise, in a finite region
-        length = ((xx + yy + difference) / 2).clamp_min(0).sqrt()
-        width = (((xx + yy - difference) / 2).clamp_min(0) + leftover).sqrt()
-        # A region of one chromaticity, give or take rounding, has no direction.
-        count = count * (difference > 1e-8)
+    difference = safe_sqrt((xx - yy).square() + (2 * xy).square())
+    leftover = (total - xx - yy).clamp_min(0) * count.clamp_min(1).rsqrt() * 0.3  # of the noise, in a finite region
+    length = safe_sqrt(((xx + yy + difference) / 2).clamp_min(0))
+    width = safe_sqrt(((xx + yy - difference) / 2).clamp_min(0) + leftover)
+    # A region of one chromaticity, give or take rounding, has no direction.
+    count = count * (difference > 1e-8)
     angle = torch.atan2(torch.where(count > 0, 2 * xy, 0.0), torch.where(count > 0, xx - yy, 1.0)) / 2
     slope = (angle.cos() * xl + angle.sin() * yl).detach()
     direction = torch.stack([angle.cos(), angle.sin()], 1)
     direction = torch.where(slope[:, None] < 0, -direction, direction)
-    brightening = slope.abs() / (length * ll.detach().abs().sqrt()).clamp_min(1e-12)
+    brightening = slope.abs() / (length.detach() * ll.detach().abs().sqrt()).clamp_min(1e-12)
     return Lines(means[:, :2, :-1], direction, count, length, width, brightening), regions
 
 
-@torch.no_grad()
 def _regions(image: Preview, denoise: bool) -> Tensor:
     """The labels of the pixels that are neither clipped nor dark, and −1 for the others."""
     brightness = image.linear.amax(1) * (image.usable[:, 0] > 0)
@@ -92,7 +92,7 @@ def _largest(regions: Tensor, dtype: torch.dtype) -> tuple[Tensor, Tensor]:
     places = torch.arange(_MOST_LINES, device=labels.device).expand_as(largest)
     slots = torch.full_like(sizes, _MOST_LINES, dtype=torch.int64).scatter_(1, largest, places)
     count = sizes.gather(1, largest)
-    return slots.gather(1, labels)[:, None], count * (count >= _FEWEST_PIXELS)
+    return slots.gather(1, labels).masked_fill(labels == 0, _MOST_LINES)[:, None], count * (count >= _FEWEST_PIXELS)
 
 
 def _neighbours_mean(values: Tensor, regions: Tensor) -> Tensor:

@@ -6,14 +6,15 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.checks import check_flag, check_number
-from cvdtorch.color.lab import linear_rgb_to_lab, rgb_to_lab
-from cvdtorch.color.ops import length
+from cvdtorch.color.lab import lab_to_linear_rgb, lab_to_rgb, linear_rgb_to_lab, rgb_to_lab
+from cvdtorch.color.ops import clip_unit, is_transformed, length
 from cvdtorch.core.adaptive import eager
-from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
+from cvdtorch.core.image import as_batch, color_channels, from_float, full_precision, opacity, to_float, with_alpha
 from cvdtorch.core.module import Module
 from cvdtorch.sampling.histogram import sums_by
 
 _MOST_SPLITS = 12
+_CLUSTERS = 1 << _MOST_SPLITS
 _OTSU_BINS = 64
 
 
@@ -31,26 +32,61 @@ class LimitedColorSegmentation(Module):
         self.linear = check_flag("linear", linear)
 
     @eager
-    @torch.no_grad()
     def forward(self, image: Tensor) -> Tensor:
-        batch = as_batch(image)
-        lab = (linear_rgb_to_lab if self.linear else rgb_to_lab)(to_float(color_channels(batch)))
+        batch = as_batch(image).detach()
         with full_precision(batch):
-            return segment(lab, opacity(batch) > 0, self.threshold).view(*image.shape[:-3], *image.shape[-2:])
+            labels = segment(self._lab(batch), opacity(batch) > 0, self.threshold)
+        return labels.view(*image.shape[:-3], *image.shape[-2:])
+
+    @eager
+    def quantize(self, image: Tensor) -> Tensor:
+        """The limited-colour image of the report's Fig. 2: each pixel takes the mean Lab of its colour cluster.
+
+        It has the image's shape and dtype. Transparent pixels stay as they are. The clusters are constants for
+        autograd, and their means are differentiable.
+        """
+        batch = as_batch(image)
+        lab, valid = self._lab(batch), opacity(batch) > 0
+        with full_precision(batch):
+            clusters = _clusters(lab.detach(), valid, self.threshold).flatten(1)[:, None]
+        # Each image's clusters are numbered within its own block, and the transparent pixels get a number after them.
+        labels = torch.where(clusters < 0, _CLUSTERS, clusters % _CLUSTERS)
+        sizes = sums_by(torch.ones_like(lab.flatten(2)[:, :1]), labels, _CLUSTERS + 1).clamp_min(1)
+        means = (sums_by(lab.flatten(2), labels, _CLUSTERS + 1) / sizes)[..., None]
+        palette = clip_unit((lab_to_linear_rgb if self.linear else lab_to_rgb)(means))[..., 0]
+        colors = palette.take_along_dim(labels, 2).view(lab.shape).where(valid[:, None], to_float(batch[:, :3]))
+        return with_alpha(from_float(colors[:, : batch.shape[1]], batch.dtype), batch).reshape(image.shape)
+
+    def _lab(self, batch: Tensor) -> Tensor:
+        return (linear_rgb_to_lab if self.linear else rgb_to_lab)(to_float(color_channels(batch)))
+
+
+def _clusters(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
+    """Cluster numbers ``(B, H, W)`` for the ``valid`` pixels of Lab ``(B, 3, H, W)``, and −1 for the others."""
+    try:
+        places = valid.flatten().nonzero()[:, 0]
+    except RuntimeError as error:
+        if not is_transformed(valid):
+            raise
+        raise ValueError(
+            "the segmentation cannot run under vmap: pass the whole batch, which treats each image alone, "
+            "or for WhiteBalance call fit(images) outside and transform that map"
+        ) from error
+    colors = lab.movedim(1, 0).flatten(1).index_select(1, places)
+    found = _split(colors, places // max(1, valid.shape[1] * valid.shape[2]), threshold)
+    return places.new_full((valid.numel(),), -1).index_copy(0, places, found).view(valid.shape)
 
 
 def segment(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
     """Region labels ``(B, H, W)`` for the ``valid`` pixels of Lab ``(B, 3, H, W)``, and −1 for the others."""
-    clusters = torch.full_like(valid, -1, dtype=torch.int64, memory_format=torch.contiguous_format)
-    images = valid.nonzero()[:, 0]
-    clusters[valid] = _cluster(lab.movedim(1, 0)[:, valid], images, threshold)
+    clusters = _clusters(lab, valid, threshold)
     first = torch.arange(clusters.numel(), device=lab.device).view_as(clusters)
     roots = _connect(clusters, first)
     numbers = ((roots == first) & valid).flatten(1).cumsum(1) - 1
     return torch.where(valid, numbers.flatten()[roots], -1)
 
 
-def _cluster(colors: Tensor, labels: Tensor, threshold: float) -> Tensor:
+def _split(colors: Tensor, labels: Tensor, threshold: float) -> Tensor:
     """Split the clusters of colours ``(3, n)``, all those of one depth at once."""
     result, active = labels << _MOST_SPLITS, torch.arange(len(labels), device=labels.device)
     for depth in range(_MOST_SPLITS):
@@ -97,11 +133,13 @@ def _connect(clusters: Tensor, index: Tensor) -> Tensor:
     down = (clusters[:, 1:] == clusters[:, :-1]) & valid[:, 1:]
     # Each horizontal run starts as one tree.
     roots = (index * ~F.pad(across, (1, 0))[..., : index.shape[2]]).flatten().cummax(0).values
-    a, b = roots[index[:, 1:][down]], roots[index[:, :-1][down]]
+    below = index[:, 1:][down]
+    a, b = roots[below], roots[below - index.shape[2]]
     while len(a):
         roots.scatter_reduce_(0, torch.maximum(a, b), torch.minimum(a, b), "amin")
         while len((roots != (parents := roots[roots])).nonzero()):
             roots = parents
         a, b = roots[a], roots[b]
-        a, b = a[a != b], b[a != b]
+        apart = (a != b).nonzero()[:, 0]
+        a, b = a[apart], b[apart]
     return roots.view_as(index)

@@ -2,13 +2,14 @@
 its gradient, has the colour of the light. Clipped pixels are left out."""
 
 import math
+from collections.abc import Sequence
 
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.checks import check_number
-from cvdtorch.color.ops import constant, length
+from cvdtorch.color.ops import length
 from cvdtorch.illuminant.estimator import Estimator, Preview, unit
 
 
@@ -27,18 +28,27 @@ def shades_of_gray(image: Preview, p: float) -> Tensor:
     return unit(_norm(image.linear, weights, p))
 
 
-def gray_edge(image: Preview, p: float, sigma: float) -> Tensor:
-    from kornia.filters import filter2d_separable, spatial_gradient  # kornia takes a second to import
+def _filtered(images: Tensor, taps: Sequence[float], dim: int) -> Tensor:
+    """A filter along the rows (−1) or the columns (−2), as a sum of shifted copies: CUDA convolves in TF32."""
+    radius = len(taps) // 2
+    padded = F.pad(images, (radius, radius, 0, 0) if dim == -1 else (0, 0, radius, radius), "replicate")
+    total = padded.narrow(dim, 0, images.shape[dim]) * taps[0]
+    for shift, tap in enumerate(taps[1:], 1):
+        total = total.add(padded.narrow(dim, shift, images.shape[dim]), alpha=tap) if tap else total
+    return total
 
+
+def gray_edge(image: Preview, p: float, sigma: float) -> Tensor:
     radius, smooth = math.ceil(2 * sigma), image.linear
     if radius:
-        # kornia's own Gaussian reads sigma back from the device to check it.
-        bell = constant((tuple(math.exp(-0.5 * (x / sigma) ** 2) for x in range(-radius, radius + 1)),), smooth)
-        smooth = filter2d_separable(smooth, bell, bell, "replicate", normalized=True)
+        bell = [math.exp(-0.5 * (x / sigma) ** 2) for x in range(-radius, radius + 1)]
+        bell = [tap / sum(bell) for tap in bell]
+        smooth = _filtered(_filtered(smooth, bell, -1), bell, -2)
+    sobel = [_filtered(_filtered(smooth, (-0.5, 0, 0.5), a), (0.25, 0.5, 0.25), b) for a, b in ((-1, -2), (-2, -1))]
     weights = -image.usable
     for size in ((2 * radius + 3, 1), (1, 2 * radius + 3)):
         weights = F.max_pool2d(weights, size, 1, (size[0] // 2, size[1] // 2))
-    edges = _norm(length(spatial_gradient(smooth), 2), -weights, p)
+    edges = _norm(length(torch.stack(sobel), 0), -weights, p)
     # A flat picture's edges are rounding errors.
     flat = edges.detach().amax(1, keepdim=True) < 1e-5 * image.linear.detach().amax((1, 2, 3))[:, None] + 1e-7
     return torch.where(flat, shades_of_gray(image, p), unit(edges))

@@ -7,10 +7,12 @@ import pytest
 import torch
 from scenes import LIGHTS_XY, PAINTS, light_rgb, spheres, xy_of
 from scipy import ndimage
+from skimage.color import lab2rgb, rgb2lab
 from skimage.measure import label
-from support import colors, level_gap, noise, shared, smooth
+from support import array, colors, level_gap, noise, shared, smooth
 
 import cvdtorch as cvd
+from benchmarks.counting import count
 from cvdtorch import color
 from cvdtorch.io import read_image
 
@@ -55,6 +57,33 @@ def test_splitting_stops_at_the_threshold_and_skips_transparent_pixels():
     assert cvd.LimitedColorSegmentation()(torch.zeros(0, 3, 4, 4)).shape == (0, 4, 4)
 
 
+def test_the_limited_colour_image_gives_each_cluster_its_mean():
+    classes = (noise(20, 30) * 3).long()
+    palette = colors((220, 30, 30), (30, 200, 30), (40, 40, 230))[:, 0] / 255
+    image = palette[:, classes] + 0.02 * noise(3, 20, 30, seed=1)
+    means = np.stack([rgb2lab(array(image))[classes == index].mean(0) for index in range(3)])
+    limited = cvd.LimitedColorSegmentation().quantize(torch.stack([1 - image, image]))[1]
+    np.testing.assert_allclose(array(limited), lab2rgb(means)[classes], atol=1e-3)
+
+
+@pytest.mark.parametrize("dtype", [torch.uint8, torch.uint16, torch.float16])
+def test_the_limited_colour_image_keeps_dtype_channels_and_transparent_pixels(dtype):
+    def stored(levels):
+        return (
+            (levels.int() * 257).to(dtype)
+            if dtype == torch.uint16
+            else (levels / (1 if dtype == torch.uint8 else 255)).to(dtype)
+        )
+
+    quantize = cvd.LimitedColorSegmentation().quantize
+    image = colors((100, 100, 100, 255), (110, 110, 110, 255), (104, 9, 50, 0))
+    expected = colors((105, 105, 105, 255), (105, 105, 105, 255), (104, 9, 50, 0))
+    assert quantize(stored(image)).dtype == dtype
+    assert level_gap(quantize(stored(image)), expected) < 0.2
+    assert level_gap(quantize(stored(image[:1, :, :2])), expected[:1, :, :2]) < 0.2
+    assert quantize(stored(image)[None][:0]).shape == (0, 4, 1, 3)
+
+
 @pytest.mark.parametrize("light", LIGHTS_XY)
 @pytest.mark.parametrize(
     "scene",
@@ -89,12 +118,36 @@ def test_where_lines_say_nothing_it_falls_back_and_says_so(scene):
     assert degrees(report.light, light_rgb("A")) < (1 if len(scene.get("paints", ())) == 3 else 15)
 
 
-def test_the_line_fit_is_differentiable():
-    image = spheres("D65", size=32, noise=0.001).double().clamp_min(0.002)
-    estimator = cvd.DichromaticIlluminant(linear=True, method="published")
+@pytest.mark.parametrize("method", ["robust", "published"])
+@pytest.mark.parametrize("gloss", [0.45, 0])
+def test_forward_mode_reverse_mode_and_differences_agree_through_the_lines(method, gloss):
+    image = spheres("D65", size=32, noise=0.001, gloss=gloss).double().clamp_min(0.002)
+    estimator = cvd.DichromaticIlluminant(linear=True, method=method)
+    assert not gloss or not estimator.report(image).fallback
+    ripples = noise(3, *image.shape, dtype=torch.float64)
     assert torch.autograd.gradcheck(
-        lambda gain: estimator(image * gain), torch.ones(3, 1, 1).double().requires_grad_(), atol=1e-4
+        lambda amounts: estimator(image * (1 + (amounts * ripples).sum(0))),
+        torch.zeros(3, 1, 1, 1).double().requires_grad_(),
+        eps=1e-8,
+        atol=1e-5,
+        check_forward_ad=True,
     )
+
+
+def test_thousands_of_small_regions_cost_the_large_ones_no_precision():
+    scene = torch.cat([spheres("A", noise=0), 0.8 * noise(3, 64, 200)], 2)
+    estimator = cvd.DichromaticIlluminant(linear=True, method="published")
+    assert (estimator.report(scene).xy - torch.tensor(LIGHTS_XY["A"])).norm() < 0.005
+
+
+def test_the_waits_do_not_grow_with_the_images_worked_on_at_once():
+    scene, module = color.linear_rgb_to_rgb(spheres("A", size=32))[None], cvd.WhiteBalance()
+    assert count(module, scene.repeat(8, 1, 1, 1)).waits == count(module, scene).waits
+
+
+def test_vmap_over_the_dichromatic_estimator_names_the_way():
+    with pytest.raises(ValueError, match="pass the whole batch"):
+        torch.func.vmap(cvd.DichromaticIlluminant())(smooth(2) / 255)
 
 
 @pytest.mark.parametrize("p", [1, 6])
@@ -169,6 +222,18 @@ def test_table_1(source, target, match, coefficient):
         match, abs=5
     )
     assert level_gap(module(smooth()), cvd.CorrespondingColor(source, match, coefficient=1)(smooth())) <= 1
+
+
+@pytest.mark.parametrize(("source", "target", "match", "coefficient"), TABLE_1)
+def test_the_coefficient_in_each_unit_names_the_same_match(source, target, match, coefficient):
+    shares = cvd.CorrespondingColor(source, target).coefficients
+    assert shares["kelvin"] == pytest.approx(coefficient, abs=0.006)
+    assert shares["mired"] == pytest.approx((1e6 / match - 1e6 / source) / (1e6 / target - 1e6 / source), abs=1e-3)
+    # By Wien's law the logarithm of a light's spectrum is linear in mireds, so to first order the two units agree.
+    assert shares["reflectance"] == pytest.approx(shares["mired"], abs=0.06)
+    for unit, share in shares.items():
+        module = cvd.CorrespondingColor(source, target, coefficient=share, unit=unit)
+        assert module.match_kelvin == pytest.approx(match, abs=5)  # the CIE rounds daylight's two factors
 
 
 def test_equal_temperatures_and_coefficient_0_are_the_identity():
