@@ -12,6 +12,7 @@ from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab, luminance
 from cvdtorch.color.lms import CIE_2006
 from cvdtorch.color.ops import apply_matrix, check_colors, working_dtype
 from cvdtorch.color.spaces import SRGB
+from cvdtorch.core.image import in_layout_of
 from cvdtorch.core.module import Module
 from cvdtorch.simulate.severity import check_severity, check_viewer_or_batch, severity_values
 from cvdtorch.simulate.stage_weights import PRESENT, Weights, check_weights, normal_set, weight_values
@@ -110,7 +111,8 @@ class StageNetwork(Module):
     def forward(self, cones: Tensor) -> Tensor:
         check_colors(cones)
         working = cones.to(working_dtype(cones))
-        return respond(align(self.effective_weights(working), cones), working).to(cones.dtype)
+        response = respond(align(self.effective_weights(working), cones), working).to(cones.dtype)
+        return in_layout_of(response, cones) if cones.ndim == 4 else response
 
 
 def align(weights: Tensor, images: Tensor) -> Tensor:

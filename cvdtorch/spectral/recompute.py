@@ -5,6 +5,9 @@ from typing import Any
 
 import torch
 from torch import Tensor
+from torch.autograd.forward_ad import unpack_dual
+
+from cvdtorch.color.ops import is_transformed
 
 
 class _Recomputed(torch.autograd.Function):
@@ -15,13 +18,15 @@ class _Recomputed(torch.autograd.Function):
         return function(*inputs)
 
     @staticmethod
-    @torch.autograd.function.once_differentiable
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
-        inputs = [tensor.detach().requires_grad_() for tensor in ctx.saved_tensors]
+        again = torch.is_grad_enabled()  # a second derivative may follow
         with torch.enable_grad():
-            return None, *torch.autograd.grad(ctx.function(*inputs), inputs, gradient)
+            inputs = [x.view_as(x) if x.requires_grad else x.detach().requires_grad_() for x in ctx.saved_tensors]
+            return None, *torch.autograd.grad(ctx.function(*inputs), inputs, gradient, create_graph=again)
 
 
 def recomputed(function: Callable[..., Tensor], *inputs: Tensor) -> Tensor:
-    """``function(*inputs)``, keeping only the inputs for the backward pass. It has no second derivative."""
+    """``function(*inputs)``, keeping only the inputs for the backward pass."""
+    if any(is_transformed(x) or unpack_dual(x).tangent is not None for x in inputs):
+        return function(*inputs)  # forward mode and torch.func do their own bookkeeping
     return _Recomputed.apply(function, *inputs)

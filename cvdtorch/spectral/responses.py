@@ -10,7 +10,7 @@ from cvdtorch.color import matrix
 from cvdtorch.color.lms import CIE_2006
 from cvdtorch.color.ops import working_dtype
 from cvdtorch.color.rgb import xyz_to_linear_rgb
-from cvdtorch.core.image import PEAKS, check_tensor, full_precision
+from cvdtorch.core.image import PEAKS, check_tensor, full_precision, with_leading
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles, tile_size
 from cvdtorch.simulate.stage import CONE_SCALE, RGB_TO_CONES
@@ -37,7 +37,7 @@ class _Integrator(Module):
             last = cube.ndim > 0 and cube.shape[-1] == bands
             remedy = "the bands look last, so use cube.movedim(-1, -3)" if last else "give one wavelength for each band"
             raise ValueError(f"expected (..., {bands} bands, H, W), got shape {tuple(cube.shape)}: {remedy}")
-        return cube.reshape(math.prod(cube.shape[:-3]), *cube.shape[-3:])
+        return with_leading(cube, (math.prod(cube.shape[:-3]),))
 
     def tile_size(self, cube: Tensor) -> int:
         return tile_size(cube) * 16 // max(16, len(self.wavelengths))
@@ -51,7 +51,7 @@ class _Integrator(Module):
 
     def forward(self, cube: Tensor) -> Tensor:
         result = map_tiles(lambda _, tile: self.integrate(tile), self.as_batch(cube), self.tile_size(cube))
-        result = result.reshape(*cube.shape[:-3], *result.shape[1:])
+        result = with_leading(result, cube.shape[:-3])
         return result.to(cube.dtype) if cube.is_floating_point() else result
 
 

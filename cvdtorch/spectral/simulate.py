@@ -1,19 +1,25 @@
 """``SpectralSimulate``."""
 
+import warnings
+
 import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_number
 from cvdtorch.color.ops import working_dtype
-from cvdtorch.core.image import from_float
+from cvdtorch.core.image import from_float, with_leading
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles
+from cvdtorch.core.watch import may_read
 from cvdtorch.simulate.stage import StageNetwork, align, respond
 from cvdtorch.simulate.stage_weights import Weights
 from cvdtorch.spectral.recompute import recomputed
 from cvdtorch.spectral.responses import SpectrumToLms
 from cvdtorch.spectral.steps import response_to_rgb
 from cvdtorch.spectral.tables import Samples
+
+# A highlight or a narrow peak may pass 1 by far, but not the spectra's mean; noise dips below 0 by less than this.
+_HIGHEST_MEAN, _LOWEST = 1.25, -0.25
 
 
 class SpectralSimulate(Module):
@@ -52,6 +58,7 @@ class SpectralSimulate(Module):
 
     def forward(self, cube: Tensor) -> Tensor:
         batch = self.cones.as_batch(cube)
+        self._warn_of_range(batch)
         like = torch.empty(0, dtype=working_dtype(cube), device=cube.device)
         weights = align(self.network.effective_weights(like), cube).expand(*cube.shape[:-3], 8).reshape(-1, 8)
 
@@ -65,4 +72,17 @@ class SpectralSimulate(Module):
             return show(*inputs) if rows == slice(None) else recomputed(show, *inputs)
 
         image = map_tiles(show_tile, batch, self.cones.tile_size(cube))
-        return image.reshape(*cube.shape[:-3], *image.shape[1:])
+        return with_leading(image, cube.shape[:-3])
+
+    def _warn_of_range(self, batch: Tensor) -> None:
+        sample = batch.detach()[:, :, :: max(1, batch.shape[2] // 64), :: max(1, batch.shape[3] // 64)]
+        if not may_read(sample):
+            return
+        values = sample.float().nan_to_num(0.0, 0.0, 0.0) * self.exposure
+        mean, below = torch.stack([values.mean(), (values < _LOWEST).float().mean()]).tolist()
+        if mean > _HIGHEST_MEAN or below > 0.01:
+            warnings.warn(
+                "the spectra lie far outside [0, 1], so the picture is clipped: for percentages pass exposure=0.01, "
+                "for raw counts exposure=auto_exposure(cube, wavelengths), and undo any normalisation",
+                stacklevel=1,
+            )
