@@ -60,7 +60,7 @@ class _Loader(yaml.SafeLoader):
 
 # YAML 1.1 reads 010 as 8, 1:30 as 90, and 1e-3 as text. So numbers stay text here, for ``plain`` to read.
 for _kind in ("int", "float", "timestamp"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_yaml_str)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda loader, node: loader.construct_yaml_str(node))
 
 
 def read_config(path: AnyPath) -> Any:

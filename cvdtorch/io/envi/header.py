@@ -43,7 +43,8 @@ def _fields(text: str) -> dict[str, str]:
     """Each ``key = value``. A value in braces may span lines, and may begin on the next."""
     if text.startswith("#?R"):
         raise ValueError("this is a Radiance HDR picture, not the header of an ENVI cube")
-    fields, key = {}, ""
+    fields: dict[str, str] = {}
+    key = ""
     lines = (line.strip() for line in text.split("\n") if not line.lstrip().startswith(";"))
     for line in lines:
         if not (line.startswith("{") and fields.get(key) == ""):

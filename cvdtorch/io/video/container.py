@@ -81,7 +81,8 @@ class Track:
     """A stream that is copied, or sound that is encoded anew."""
 
     def __init__(self, writer: Any, stream: Any, layout: str | None = None) -> None:
-        self.writer, self.anew, self.last = writer, layout is not None, None
+        self.writer, self.anew = writer, layout is not None
+        self.last: int | None = None
         if self.anew:
             self.output = writer.add_stream(_NEW_SOUND.get(writer.format.name, "aac"), 48000, layout=layout)
         else:

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 import torch
-from av.video.reformatter import Interpolation, VideoReformatter
+from av.video.reformatter import Colorspace, Interpolation, VideoReformatter
 from torch import Tensor
 
 # Colour codes are those of ITU-T H.273. These are swscale's names for the YUV matrices that it has.
-_MATRICES = {1: "ITU709", 4: "FCC", 5: "ITU601", 6: "ITU601", 7: "SMPTE240M", 9: "BT2020"}
+_NAMES = {1: "ITU709", 4: "FCC", 5: "ITU601", 6: "ITU601", 7: "SMPTE240M", 9: "BT2020"}
+_MATRICES = {code: Colorspace[name] for code, name in _NAMES.items()}
 RGB, BT709, UNTAGGED, BT601 = 0, 1, 2, 6
 LIMITED, FULL = 1, 2
 # Television's primaries and curves, which players show much as they show sRGB. 0 and 3 are reserved.

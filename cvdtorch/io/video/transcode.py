@@ -65,7 +65,7 @@ def transcode(
 
 
 def _parcels(source: Source, unpack: Unpacker) -> Iterator[_Parcel]:
-    packets = []
+    packets: list[Any] = []
     for item in source.items:
         if isinstance(item, av.VideoFrame):
             with explained(f"its {item.format.name} pixels cannot be converted to RGB"):
