@@ -24,6 +24,8 @@ _COLOR_SPACE = 0xA001
 
 def colors_of(page: Any, data: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray | None]:
     """``(H, W, S)`` samples that ``page`` describes as a frame, and those that are neither colour nor alpha."""
+    if data.ndim != 3 or not data.size:
+        raise ValueError("a page of it has no pixels")
     # The JPEG decoder has already turned YCbCr into RGB.
     kind = PHOTOMETRIC.RGB if page.photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7) else page.photometric
     if kind not in _SPACES or page.imagedepth > 1 or data.shape[2] < _SPACES[kind][1]:

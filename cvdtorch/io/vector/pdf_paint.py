@@ -101,10 +101,10 @@ class _Painter:
                 annotation[key] = [round(part, 4) for part in self.paint.color(rgb)]
         # An appearance is a form, or a table of them with one for each state.
         appearances = annotation.get(Name.AP, Dictionary())
-        for table in (appearances, *(entry for entry in appearances.values() if isinstance(entry, Dictionary))):
-            for key in table:
-                if isinstance(table[key], pikepdf.Stream) and self._first_visit(table, key):
-                    self._stream(table[key], resources, [_Ink(), _Ink()])
+        for table in (appearances, *(entry for _, entry in appearances.items() if isinstance(entry, Dictionary))):
+            for key, form in table.items():
+                if isinstance(form, pikepdf.Stream) and self._first_visit(table, key):
+                    self._stream(form, resources, [_Ink(), _Ink()])
 
     def _stream(self, stream: Any, resources: Any, inks: list[_Ink]) -> None:
         if content := self._content(stream, stream.get(Name.Resources, resources), inks):
@@ -195,9 +195,9 @@ class _Painter:
         if operator == "sh":
             self._shading(target, resources, inks[0])
         elif operator == "Tf":
-            for glyph in target.get(Name.CharProcs, ()):
-                if self._first_visit(target.CharProcs, glyph):
-                    self._stream(target.CharProcs[glyph], target.get(Name.Resources, resources), list(inherited))
+            for key, glyph in target.get(Name.CharProcs, {}).items():
+                if self._first_visit(target.CharProcs, key):
+                    self._stream(glyph, target.get(Name.Resources, resources), list(inherited))
         elif target.get(Name.Subtype) == Name.Image:
             _resolve_space(target, resources)
             repaint_image(target, inks[0].opacity, self.paint, self.probe)
