@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 DEVICE ?= cuda
+TESTS ?= tests
 
-.PHONY: demo test lint gpu
+.PHONY: demo test lint gpu minimums
 
 demo: .venv/.core
 	$(BIN)/cvdtorch demo -o demo.png --overwrite
@@ -19,6 +20,15 @@ lint: .venv/.dev
 gpu: .venv/.dev
 	$(BIN)/python -m pytest -q tests/contract -k $(DEVICE)
 	$(BIN)/python benchmarks/speed.py --device $(DEVICE)
+
+# The tests on the oldest releases that pyproject.toml allows, laid over the environment. torch stays as it is.
+minimums: .minimums/.done
+	PYTHONPATH=$(CURDIR)/.minimums OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q $(TESTS)
+
+.minimums/.done: pyproject.toml | .venv/.dev
+	rm -rf .minimums
+	$(BIN)/python tests/minimums.py .minimums
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

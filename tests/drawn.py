@@ -52,7 +52,8 @@ FIGURES = ("heat map", "translucent heat map", "mesh", "transparency", "hatching
 def assert_follows_the_map(cli, source, severity=1, growth=3):
     """Simulating and then rendering is rendering and then simulating, with no warning."""
     target, before = source.with_stem("out"), render(source)
-    assert cli("simulate", source, "-o", target, "-s", severity)[::2] == (0, [])
+    code, _, errors = cli("simulate", source, "-o", target, "-s", severity)
+    assert (code, errors) == (0, []), errors
     wanted = array(Simulate("deutan", severity)(torch.from_numpy(before).permute(2, 0, 1))).astype(float)
     assert np.abs(render(target) - wanted).mean() < min(1.5, np.abs(before - wanted).mean() / 4)
     assert target.stat().st_size <= growth * source.stat().st_size
