@@ -9,17 +9,16 @@ import torch
 from PIL import Image
 from torch import Tensor
 
-from cvdtorch.checks import require
+from cvdtorch.checks import check_integer, check_number, require
 from cvdtorch.color.lab import rgb_to_lab
 from cvdtorch.color.matrix import transpose
-from cvdtorch.color.ops import lattice
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.image import as_batch
 from cvdtorch.illuminant import DichromaticReport
 from cvdtorch.io.picture import to_tensor
 from cvdtorch.plot.sheets import as_pillow
 from cvdtorch.recolor import Recolor
-from cvdtorch.sampling.pairs import pixel_positions, pixels_at
+from cvdtorch.sampling.distinct import sample_distinct
 from cvdtorch.simulate import Simulate
 
 
@@ -40,18 +39,42 @@ def recolor_figure(figure: Any, deficiency: str | Sequence[str], severity: float
 
 
 @torch.no_grad()
-def lab_cloud(image: Tensor, deficiency: str = "deutan", *, ax: Any = None, points: int = 1500) -> Any:
-    """Plot an image's colours in Lab against the surface that a dichromat sees, on 3-D axes. Returns the axes."""
+def lab_cloud(
+    image: Tensor, deficiency: str = "deutan", *, ax: Any = None, points: int = 1500, reach: float | None = None
+) -> Any:
+    """Plot a sample of an image's distinct colours in Lab, on 3-D axes. Returns the axes.
+
+    A gray mesh is the surface that the dichromat sees, onto which the cloud collapses. The axes show ``reach`` CIE76
+    to each side of the cloud's middle, on one scale; by default just enough to hold it.
+    """
     if ax is None:
         ax = require("matplotlib.pyplot", "plot").figure(figsize=(5, 5)).add_subplot(projection="3d")
-    batch = as_batch(image).cpu()
-    rgb, alpha = pixels_at(batch, pixel_positions(batch, max(1, points // len(batch)))[None])
-    cloud = rgb.transpose(0, 1)[:, alpha > 0][:, None]
-    surface = Simulate(deficiency)(lattice(14, cloud).view(3, 1, -1))
-    for colors, style in ((surface, {"s": 22, "alpha": 0.12}), (cloud, {"s": 7, "alpha": 0.9})):
-        lightness, a, b = rgb_to_lab(colors)[:, 0].numpy()
-        ax.scatter(a, b, lightness, c=colors[:, 0].T.numpy(), linewidths=0, depthshade=False, **style)
-    ax.set(xlabel="a*", ylabel="b*", zlabel="L*", xlim=(-90, 90), ylim=(-90, 90), zlim=(0, 100))
+    viewer, batch = Simulate(deficiency), as_batch(image).cpu()
+    if not batch.numel():
+        raise ValueError(f"expected at least one pixel, got shape {tuple(image.shape)}")
+    cloud = sample_distinct([batch], True, check_integer("points", points, 1))[0][0].unique(dim=1)[:, None] / 255
+    lab = rgb_to_lab(cloud)[[1, 2, 0], 0]
+    low, high = lab.aminmax(dim=1)
+    middle = (low + high) / 2
+    reach = max(10.0, 0.55 * float((high - low).max())) if reach is None else check_number("reach", reach, 1)
+
+    # The colours in which two channels are equal reach all over the surface.
+    pair, third = torch.meshgrid(*[torch.linspace(0, 1, 97)] * 2, indexing="ij")
+    sheet = torch.stack([third, pair, pair] if viewer.deficiency == "tritan" else [pair, pair, third])
+    surface = rgb_to_lab(viewer(sheet))[[1, 2, 0]]
+    surface = surface.masked_fill((surface - middle[:, None, None]).abs().amax(0) > reach, torch.nan)
+    ax.plot_wireframe(*surface.numpy(), rstride=8, cstride=8, color="0.6", linewidth=0.5)
+    size = min(120, max(12, 3000 / lab.shape[1]))
+    ax.scatter(
+        *lab.numpy(), c=cloud[:, 0].T.numpy(), s=size, edgecolors=(0, 0, 0, 0.25), linewidths=0.3, depthshade=False
+    )
+
+    xlim, ylim, zlim = ((centre - reach, centre + reach) for centre in middle.tolist())
+    ax.set(xlabel="a*", ylabel="b*", zlabel="L*", xlim=xlim, ylim=ylim, zlim=zlim, box_aspect=(1, 1, 1))
+    ax.locator_params(nbins=4)
+    ax.grid(False)
+    # Nearly along the surface, so that what sticks out of it is what the viewer loses.
+    ax.view_init(35, -15 if viewer.deficiency == "tritan" else -70)
     return ax
 
 

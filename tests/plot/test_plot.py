@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import torch
 from matplotlib.figure import Figure
-from support import CONFUSED, DEFICIENCIES, apart, level_gap, smooth
+from support import CONFUSED, DEFICIENCIES, apart, level_gap
 
 from cvdtorch import Recolor, Simulate, metrics, plot
 from cvdtorch.io.picture import to_tensor
@@ -28,9 +28,13 @@ def test_figures_are_simulated_and_recoloured_as_pictures():
     assert apart(to_tensor(np.asarray(plot.recolor_figure(figure, "deutan"))), "deutan") > 25
 
 
-def test_the_lab_cloud_has_the_surface_and_the_pixels():
-    axes = plot.lab_cloud(smooth(2), points=100, ax=Figure().add_subplot(projection="3d"))
-    assert [len(points.get_offsets()) for points in axes.collections] == [14**3, 100]
+def test_the_lab_cloud_shows_each_colour_once_and_fills_the_axes():
+    image = torch.full((3, 50, 50), 255, dtype=torch.uint8)
+    image[:, 0, 0] = torch.tensor([255, 0, 0])
+    axes = plot.lab_cloud(image, ax=Figure().add_subplot(projection="3d"))
+    _, cloud = axes.collections
+    np.testing.assert_allclose(cloud.get_offsets(), [(80.1, 67.2), (0, 0)], atol=0.1)
+    np.testing.assert_allclose(axes.get_xlim(), (-4, 84), atol=0.2)
 
 
 def test_a_sheet_shows_each_image_under_its_label():
