@@ -5,7 +5,9 @@ import pickle
 import numpy as np
 import pytest
 import torch
-from support import DEFICIENCIES, level_gap, noise, shared
+from daltonlens import simulate
+from skimage.color import rgb2lab
+from support import DEFICIENCIES, array, level_gap, noise, shared
 
 from cvdtorch import Simulate, SpectralSimulate, StageNetwork, color, spectral
 from cvdtorch.io import read_image, read_spectral
@@ -129,6 +131,22 @@ def test_the_normal_observer_renders_the_cave_scene(weights, error):
     assert color.cie76(color.rgb_to_lab(image), color.rgb_to_lab(reference[:3])).mean().item() == pytest.approx(
         error, abs=0.15
     )
+
+
+@pytest.mark.parametrize("deficiency", ["protan", "deutan"])
+def test_section_4_2_the_dichromats_are_close_to_vienots_but_for_the_published_deutans_blues(deficiency):
+    peak = torch.linspace(420, 680, 27)
+    cube = 0.1 + 0.5 * torch.exp(-0.5 * ((torch.tensor(GRID)[:, None, None] - peak) / 50) ** 2)
+    picture = color.xyz_to_rgb(spectral.SpectrumToXyz(GRID)(cube)).clamp(0, 1).mul(255).round().byte()
+    vienot = simulate.Simulator_Vienot1999().simulate_cvd(array(picture), simulate.Deficiency[deficiency.upper()], 1)
+    published, refitted = (
+        np.linalg.norm(
+            rgb2lab(array(SpectralSimulate(deficiency, 1, GRID, weights=weights)(cube))) - rgb2lab(vienot), axis=2
+        )[0]
+        for weights in ("published", "refitted")
+    )
+    assert refitted.mean() < 3
+    assert (published[0] > 10) == (deficiency == "deutan")
 
 
 @pytest.mark.parametrize("deficiency", [None, "protan", "deutan"])
