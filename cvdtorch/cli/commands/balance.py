@@ -18,7 +18,14 @@ def command(
         Path | None, typer.Option(help="For one image: plot the lines and the estimate to this file.")
     ] = None,
 ) -> None:
-    """Estimate the colour of the light, and remove its cast."""
+    """Estimate the colour of the light, and remove its cast.
+
+    \b
+    Examples:
+      cvdtorch balance photo.jpg -o neutral.jpg
+      cvdtorch balance photo.jpg -o neutral.jpg --plot lines.png
+      cvdtorch balance raw/ -o out/ --linear --method gray-edge
+    """
     from cvdtorch.cli.plan import check_output, plan
     from cvdtorch.cli.runner import run_batch
     from cvdtorch.io import read_image
