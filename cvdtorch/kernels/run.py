@@ -1,5 +1,6 @@
 """Running a loop over a batch, on as many threads as torch is set to use."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -19,6 +20,9 @@ _KINDS = {torch.uint8: "i8", torch.float32: "float"}
 #: A call with fewer pixels stays with torch, so that a job of a few icons or swatches compiles nothing.
 FEWEST_PIXELS = 1 << 15
 _PIECE = 1 << 17  # pixels that a thread takes at a time
+# A result this large gets fresh pages from the system, and touching them costs half as much as mapping the pixels.
+# NumPy asks Linux for huge pages, which cost a seventh of that, and torch does not.
+_FRESH_BYTES = 1 << 25
 _LARGEST_TABLE = 129  # nodes on a side. A table is copied for each call, and this one takes 34 MB
 
 
@@ -50,8 +54,7 @@ def run(
         return None
     numbers = _pack_tables(entries) if "table" in steps else _pack_matrices(entries)
     numbers = np.broadcast_to(numbers, (len(batch), *numbers.shape[1:]))
-    layout = torch.channels_last if interleaved else torch.contiguous_format
-    result = torch.empty((len(batch), channels, *batch.shape[2:]), dtype=dtype, device="cpu", memory_format=layout)
+    result = _empty((len(batch), channels, *batch.shape[2:]), dtype, interleaved)
 
     def address(images: Tensor, image: int, pixel: int) -> int:
         place = (image * pixels + pixel) * images.shape[1] if interleaved else image * pixels * images.shape[1] + pixel
@@ -66,6 +69,15 @@ def run(
     pieces = [(image, *span) for image in range(len(batch)) for span in spans]
     _share(map_piece, pieces, min(torch.get_num_threads(), len(batch) * pixels // _PIECE))
     return result
+
+
+def _empty(shape: tuple[int, ...], dtype: torch.dtype, interleaved: bool) -> Tensor:
+    size = math.prod(shape)
+    if size * dtype.itemsize < _FRESH_BYTES:
+        flat = torch.empty(size, dtype=dtype, device="cpu")
+    else:
+        flat = torch.from_numpy(np.empty(size, np.uint8 if dtype == torch.uint8 else np.float32))
+    return flat.view(shape[0], *shape[2:], shape[1]).movedim(3, 1) if interleaved else flat.view(shape)
 
 
 # These use NumPy, because after an operation of torch its threads spin for a while on the cores that the loop needs.
