@@ -29,7 +29,7 @@ from cvdtorch.io.video import map_video
 
 # How many files wait on each side of the computing, and the pixels in a batch. They bound the memory.
 _WAITING, _BATCH_PIXELS = 3, 1 << 23
-_WRITTEN, _SKIPPED, _FAILED = range(3)
+_WRITTEN, _SKIPPED, _FAILED, _LEFT_OUT = range(4)
 
 
 def run_batch(module: nn.Module, batch: Batch) -> None:
@@ -39,7 +39,7 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
     share = found.files[rank::ranks]
     jobs = [job for job in share if batch.overwrite or job.target == PIPE or not os.path.isfile(job.target)]
     remove_unfinished(share)
-    counts = [0, len(share) - len(jobs), 0]
+    counts = [0, len(share) - len(jobs), 0, 0]
     for error in found.unreadable if rank == 0 else ():
         say(f"error: {describe(error)}")
         counts[_FAILED] += 1
@@ -51,11 +51,12 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         parts = [f"{counts[_WRITTEN]} written to {batch.output}"]
         parts += [f"{counts[_SKIPPED]} skipped as already there (see --overwrite)"] * bool(counts[_SKIPPED])
         parts += [f"{counts[_FAILED]} failed"] * bool(counts[_FAILED])
+        parts += [f"{counts[_LEFT_OUT]} left out for want of an extra"] * bool(counts[_LEFT_OUT])
         parts += [f"{len(found.ignored)} ignored as of no known kind ({name_some(found.ignored)})"] * bool(
             found.ignored
         )
         say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
-    if counts[_FAILED]:
+    if counts[_FAILED] or counts[_LEFT_OUT] == len(found.files):
         raise typer.Exit(FAILED)
 
 
@@ -166,6 +167,8 @@ class _Run:
         self.advance()
 
     def _fail(self, job: Job, error: Exception) -> None:
-        say(f"error: {describe(error, job.source)}")
-        self.counts[_FAILED] += 1
+        # A stray PDF or HEIC in a folder of images should not fail the run of someone who has no use for that extra.
+        optional = isinstance(error, ImportError) and not is_video(job.source) and job.source not in self.batch.inputs
+        say(f"{'warning' if optional else 'error'}: {describe(error, job.source)}")
+        self.counts[_LEFT_OUT if optional else _FAILED] += 1
         self.advance()

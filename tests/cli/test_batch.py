@@ -69,6 +69,14 @@ def test_a_folder_with_nothing_to_read_is_an_error_that_names_its_files(tmp_path
     assert (code, "figure.eps" in error) == (1, True)
 
 
+def test_a_file_that_needs_a_missing_extra_fails_the_run_only_if_it_was_named(folder, tmp_path, cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pikepdf", None)
+    (folder / "manual.pdf").write_text("%PDF-1.4")
+    for source, expected in ((folder, 0), (folder / "manual.pdf", 1)):
+        code, _, (line,) = cli("simulate", source, "-o", tmp_path / "out")
+        assert (code, "manual.pdf" in line, "[vector]" in line) == (expected, True, True)
+
+
 def test_a_rerun_resumes_and_overwrite_replaces(folder, cli):
     output = folder / "results"  # inside the input, and so not to be read as more input
     cli("simulate", folder, "-o", output)
