@@ -64,7 +64,9 @@ def find_files(inputs: list[Path], leave_out: Path | None = None) -> Found:
             found.files.append(Job(given, Path(given.name)))
     if not found.files:
         others = f", only {name_some(found.ignored)}" if found.ignored else ""
-        raise (found.unreadable or [ValueError(f"no images or videos in {name_some(inputs)}{others}")])[0]
+        if found.unreadable:
+            raise found.unreadable[0]
+        raise ValueError(f"no images or videos in {name_some(inputs)}{others}")
     return found
 
 

@@ -68,7 +68,7 @@ PAGES = {
     "cmyk": lambda _: ("0 1 1 0 k" + PAGE, {}),
     "profile": lambda s: ("/A cs .9 .1 .1 sc" + PAGE, {"ColorSpace": [Name.ICCBased, s(SRGB, N=3)]}),
     "lab": lambda _: ("/A cs 50 60 40 sc" + PAGE, {"ColorSpace": [Name.Lab, {"/WhitePoint": [0.96, 1, 0.82]}]}),
-    "spot": lambda _: ("/A cs" + PAGE + ".1 scn 0 0 32 64 re f", {"ColorSpace": SPOT}),
+    "spot": lambda _: ("/A cs .1 scn" + PAGE, {"ColorSpace": SPOT}),
     "opacity after colour": lambda _: (".84 .15 .16 rg /A gs" + PAGE, {"ExtGState": {"/ca": 0.5}}),
     "form": lambda s: ("/DeviceRGB cs /A Do /A Do", {"XObject": s(b"1 0 0 sc" + PAGE.encode(), **FORM)}),
     "group": lambda s: (

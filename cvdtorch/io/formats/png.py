@@ -58,7 +58,8 @@ def decode(file: BinaryIO, max_pixels: int) -> Picture:
     else:
         frames, durations = [np.atleast_3d(imagecodecs.png_decode(data))], None
     # Without an entry for EXIF data, Pillow decodes the whole image to look for it.
-    image.info |= {"exif": b"", **_metadata(chunks, notes)}
+    image.info.update(exif=b"")
+    image.info.update(_metadata(chunks, notes).items())
     stated, kept = _color_space(found, image.info, notes)
     picture = picture_of(image, frames, durations, stated=stated, notes=notes)
     picture.png_chunks = {kind: bytes(found[kind]) for kind in kept + [b"pHYs"] * (not picture.dpi) if kind in found}

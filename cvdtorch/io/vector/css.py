@@ -43,7 +43,7 @@ def share(text: str | None, default: float = 1.0) -> float:
 def _statements(tokens: list[Any]) -> Iterator[tuple[str | None, int, int]]:
     """Each declaration's name and the span of its value; and for each rule, ``None`` and the span up to its block."""
     start = 0
-    for end, token in enumerate([*tokens, ";"]):
+    for end, token in enumerate([*tokens, tinycss2.ast.LiteralToken(0, 0, ";")]):
         if token == ";":
             words = [at for at in range(start, end) if tokens[at].type not in ("whitespace", "comment")]
             if len(words) > 2 and tokens[words[0]].type == "ident" and tokens[words[1]] == ":":

@@ -28,7 +28,7 @@ def repaint(data: bytes, paint: Paint) -> bytes:
         painter, buffer = _Painter(pdf, paint), BytesIO()
         for page in pdf.pages:
             painter.page(page)
-        if int(pdf.Root.get(Name.AcroForm, {}).get(Name.SigFlags, 0)) & 1:
+        if int(pdf.Root.get(Name.AcroForm, Dictionary()).get(Name.SigFlags, 0)) & 1:
             paint.notes.append("its digital signatures no longer hold")
         pdf.save(
             buffer,
@@ -157,6 +157,8 @@ class _Painter:
             return self._set_pattern(operands, stroke, resources, ink) if operands else []
         if family(space) == "/Separation" and space[1] == Name("/None"):  # an ink that leaves no mark
             return []
+        if name == "cs" and family(space) in ("/Separation", "/DeviceN"):  # inks start at full strength
+            operands = [1] * (len(space[1]) if family(space) == "/DeviceN" else 1)
         rgb = self._rgb(space, operands)
         # An unchanged colour keeps its instruction, so black text stays on the black plate.
         inks[stroke] = replace(ink, rgb=rgb, shown=rgb if name in _DEVICE_OPERATORS else None)
