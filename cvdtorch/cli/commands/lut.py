@@ -55,8 +55,9 @@ def command(
       cvdtorch lut clip.mp4 -o deutan.cube
       cvdtorch lut screenshots/ -d protan -o lut.png
     """
+    from cvdtorch.cli.finding import find_files
     from cvdtorch.cli.pictures import sample_for_joint_fit
-    from cvdtorch.cli.plan import check_output, find_files
+    from cvdtorch.cli.plan import check_output
     from cvdtorch.cli.ranks import pick_device
     from cvdtorch.io import save_map, write_cube, write_strip
     from cvdtorch.io.maps import MAP_READERS

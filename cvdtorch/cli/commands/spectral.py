@@ -51,7 +51,8 @@ def command(
     import numpy as np
     import torch
 
-    from cvdtorch.cli.plan import Job, check_jobs, check_output, writes_one_file
+    from cvdtorch.cli.finding import Job
+    from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
     from cvdtorch.cli.ranks import pick_device
     from cvdtorch.io import read_spectral, write_image
     from cvdtorch.io.picture import to_tensor
