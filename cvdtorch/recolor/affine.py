@@ -15,7 +15,7 @@ from cvdtorch.color.ops import clip_unit, length, working_dtype
 from cvdtorch.color.spaces import SPACES
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_batch, color_channels, to_float
-from cvdtorch.recolor.affine_sample import POOL, Colors, Sample
+from cvdtorch.recolor.affine_sample import Colors, Sample
 from cvdtorch.recolor.optimisers import differential_evolution, gradient_descent
 from cvdtorch.recolor.rigid import FittedRigidTransform, Motion, outermost
 from cvdtorch.simulate import Simulate
@@ -23,7 +23,7 @@ from cvdtorch.simulate.dichromat import vienot_for_crt
 from cvdtorch.simulate.linear_models import LINEAR_MODELS, check_model
 from cvdtorch.viewers import check_viewer
 
-_PAIRS = 256  # that the optimisers see
+_PAIRS, _MANY_PAIRS = 256, 32768  # that the optimisers see, and on which their result is judged
 # What 1 means to the optimisers in the translation (Lab) and in the scale's logarithm. For angles it is a radian.
 _TRANSLATION_UNIT, _SCALE_UNIT = 25.0, 0.5
 _LEAST_GAIN = 0.01  # CIE76; less is no reason to touch the image
@@ -133,7 +133,7 @@ class AffineRecolor(AdaptiveMethod):
             return motion if held is None else motion.shrunk_to_fit(held, self.space)
 
         beta = 1 / colors.count[:, None].clamp_min(1).to(dtype) if isinstance(self.beta, str) else self.beta
-        few, many = colors.samples(self.cost, _PAIRS, POOL)
+        few, many = colors.samples(self.cost, _PAIRS, _MANY_PAIRS)
         centre = lab_of(many.levels[:, :, 2:]).mean((3, 4))
         cloud = rim = None
         if self.gamut == "shrink":
@@ -152,6 +152,8 @@ class AffineRecolor(AdaptiveMethod):
         motion = Motion(
             *(torch.where(idle[..., None], a, b) + 0 * after[..., None] for a, b in zip(still, found, strict=True))
         )
-        eq_2 = cost_over(*colors.samples("plain", POOL))
-        gain = torch.where(idle, 0.0, 1 - eq_2(motion) / eq_2(still).clamp_min(1e-6))
-        return *motion, before, torch.where(idle, before, after), gain
+        after = torch.where(idle, before, after)
+        start, end = before, after
+        if self.cost != "plain":
+            start, end = map(cost_over(*colors.samples("plain", _MANY_PAIRS)), (still, motion))
+        return *motion, before, after, (start - end) / start.clamp_min(1e-6)

@@ -12,7 +12,7 @@ from cvdtorch.color.ops import constant
 from cvdtorch.sampling.distinct import sample_distinct
 from cvdtorch.sampling.pairs import pixel_positions, pixels_at, side_by_side, spread
 
-POOL = 8192  # colours or pairs from which the draws are made
+_POOL = 8192  # colours or pairs from which the draws are made
 # The co-occurrence cost is divided by the number of edges, so that flat areas do not dilute it. Neighbours this far
 # apart, summed over R, G and B in levels, make one whole edge: as large a step as the other costs' pairs tend to have.
 _EDGE = 255
@@ -44,9 +44,9 @@ class Colors:
     """What the costs need to know of some images."""
 
     def __init__(self, batches: list[Tensor], joint: bool, distance: int) -> None:
-        self.distinct, self.count = sample_distinct(batches, joint, POOL)
+        self.distinct, self.count = sample_distinct(batches, joint, _POOL)
         self._evenly = _Pool(self.distinct, torch.ones_like(self.distinct[:, 0]))
-        size = max(256, 2 * POOL // sum(map(len, batches))) if joint else 2 * POOL
+        size = max(256, 2 * _POOL // sum(map(len, batches))) if joint else 2 * _POOL
         parts = zip(*(_neighbours(batch, size, distance) for batch in batches), strict=True)
         self._near, self._opacity = (side_by_side(list(part), joint) for part in parts)
 
@@ -67,8 +67,8 @@ class Colors:
         running = torch.nn.functional.pad(by_area.running, (1, 0))
         start, end = (torch.searchsorted(by_area.keys, by_area.keys, right=right) for right in (False, True))
         largest = (running.gather(1, end) - running.gather(1, start)).amax(1, keepdim=True).clamp_min(1)
-        each_colour = (self.count[:, None] << 22) // POOL
-        weights = torch.cat([each_colour.expand(-1, POOL), (opacity << 22) // largest], 1)
+        each_colour = (self.count[:, None] << 22) // _POOL
+        weights = torch.cat([each_colour.expand(-1, _POOL), (opacity << 22) // largest], 1)
         return _Pool(torch.cat([self.distinct, pixels], 2), weights)
 
     def _cooccurring(self, counts: tuple[int, ...]) -> list[Sample]:
