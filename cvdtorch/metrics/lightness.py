@@ -13,12 +13,12 @@ from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.lab import luminance_to_lightness
-from cvdtorch.core.image import as_batch, as_input, color_channels, opacity, to_float
+from cvdtorch.core.image import as_input, color_channels, opacity, to_float
 from cvdtorch.core.tiles import map_tiles
 from cvdtorch.gray.color2gray import Color2Gray
 from cvdtorch.gray.maps import LightnessMap
 from cvdtorch.gray.seen import seen_luminance
-from cvdtorch.metrics.sample import sample_pairs
+from cvdtorch.metrics.sample import check_couple
 from cvdtorch.viewers import check_viewer
 
 
@@ -46,8 +46,7 @@ def lightness_error(
     ``LightnessEmbedding`` serves. Every pair counts, at a cost of n·log n in time and n in memory for n pixels.
     """
     image, original = (as_input(x) if isinstance(x, Tensor) and x.ndim > 2 else x for x in (image, original))
-    sample_pairs(image, original, 2)  # for its checks
-    viewer, batch, source = check_viewer(deficiency, severity), as_batch(image), as_batch(original)
+    viewer, (batch, source) = check_viewer(deficiency, severity), check_couple(image, original)
     gray = cast(LightnessMap, Color2Gray(alpha, theta, beta).fit(source))
 
     def linear(tile: Tensor) -> Tensor:

@@ -10,6 +10,7 @@ from torch import nn
 from torch.func import functional_call, grad, jacfwd, jacrev, jvp, vmap
 
 from cvdtorch import Color2Gray, Color2GrayPlus, LightnessEmbedding, ProjectionGray, color
+from cvdtorch.io import load_map, save_map
 
 FAMILY = {
     "binned": Color2Gray,
@@ -145,6 +146,16 @@ def test_vmap_works_where_shapes_are_fixed(module):
 def test_elsewhere_vmap_names_the_remedy(module):
     with pytest.raises(ValueError, match=r"vmap.*fit"):
         vmap(module)(IMAGE)
+
+
+@pytest.mark.parametrize("name", ["embedding", "exact"])
+def test_a_fitted_map_is_saved_and_does_not_follow_later_training(name, tmp_path):
+    module, image = learnable(name), smooth(1, 8, 8)
+    color_map = module.fit(image)
+    before = color_map(image)
+    nn.init.constant_(module.alpha, 50)
+    save_map(color_map, tmp_path / "map.safetensors")
+    assert torch.equal(load_map(tmp_path / "map.safetensors")(image), before)
 
 
 def test_a_parameter_needs_the_flag_and_a_sound_first_value():
