@@ -12,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("small_renderings")
 
 
 @pytest.mark.parametrize("suffix", ["svg", "pdf"])
-@pytest.mark.parametrize("kind", ["heat map", "transparency", "hatching"])
+@pytest.mark.parametrize("kind", ["heat map", "translucent heat map", "transparency", "hatching"])
 def test_a_matplotlib_figure(tmp_path, cli, kind, suffix):
     figure(kind).savefig(tmp_path / f"in.{suffix}")
     assert_follows_the_map(cli, tmp_path / f"in.{suffix}")

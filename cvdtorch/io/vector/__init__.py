@@ -40,17 +40,19 @@ class Vector:
             require(library, "vector")
         return import_module(f"{__name__}.{self.kind.lower()}_{job}")
 
-    def pages(self, dpi: float | None = None, most: int | None = None) -> Iterator[tuple[str, np.ndarray]]:
+    def pages(
+        self, dpi: float | None = None, most: int | None = None, shrink: int = 1
+    ) -> Iterator[tuple[str, np.ndarray]]:
         """Labelled renderings, one at a time: of every page, or of at most ``most`` that are evenly spaced.
 
-        Without ``dpi``, the longer side has ``SIDE`` pixels. An SVG has alpha, and a PDF lies on white.
+        Without ``dpi``, the longer side has ``SIDE / shrink`` pixels. An SVG has alpha, and a PDF lies on white.
         """
         renderer = self.part("render").Renderer
         with reading(self.path, self.kind), closing(renderer(self.data, self.max_pixels, self.notes)) as document:
             check_pages(document.count, self.max_pixels)
             chosen = np.linspace(0, document.count - 1, min(document.count, most or document.count)).round()
             inches = {int(index): np.array(document.inches(int(index))) for index in chosen}
-            sizes = {i: np.rint(size * (dpi or SIDE / size.max())).clip(1) for i, size in inches.items()}
+            sizes = {i: np.rint(size * (dpi or SIDE / shrink / size.max())).clip(1) for i, size in inches.items()}
             if dpi:
                 check_size(sum(size.prod() for size in sizes.values()), self.max_pixels)
             for index, size in sizes.items():

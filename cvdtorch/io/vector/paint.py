@@ -56,15 +56,23 @@ class Paint:
     def image(self, frame: np.ndarray, alpha: float = 1.0) -> np.ndarray:
         """A frame as RGB or RGBA. If it would not change, it comes back as it is."""
         result, rows = np.array(as_rgb(frame)), max(1, _STRIP_PIXELS // frame.shape[1])
-        alpha *= usual_opacity(frame[..., -1]) if has_alpha(frame) else 1
         for top in range(0, len(frame), rows):
-            mapped = self.colors(result[top : top + rows, :, :3] / np.float32(peak(frame)), alpha)
-            result[top : top + rows, :, :3] = with_depth(mapped, frame.dtype.type)
+            strip = result[top : top + rows] / np.float32(peak(frame))
+            mapped = self._with_alpha(strip, alpha) if has_alpha(frame) else self.colors(strip, alpha)
+            result[top : top + rows] = with_depth(mapped, frame.dtype.type)
         return frame if np.array_equal(result, as_rgb(frame)) else result
 
-
-def usual_opacity(alpha: np.ndarray) -> float:
-    return float(np.median(alpha[alpha > 0])) / peak(alpha) if alpha.any() else 1.0
+    def _with_alpha(self, rgba: np.ndarray, outer: float) -> np.ndarray:
+        """A pixel that is too faint to reach its mapped blend with any colour becomes more opaque."""
+        rgb, alpha = rgba[..., :3], rgba[..., 3:] * outer
+        if self.paper is None or outer < _FAINT:
+            return np.dstack([self.colors(rgb, alpha), rgba[..., 3:]])
+        paper = np.array(self.color(self.paper), np.float32)
+        change = self._mapped(alpha * rgb + (1 - alpha) * np.array(self.paper, np.float32)) - paper
+        needed = (np.abs(change) / np.where(change < 0, paper, 1 - paper).clip(_FAINT)).max(2, keepdims=True)
+        faint, alpha = alpha < _FAINT, np.maximum(alpha, needed).clip(_FAINT, outer)
+        solved = np.dstack([(paper + change / alpha).clip(0, 1), alpha / outer])
+        return np.where(faint, np.dstack([self._mapped(rgb), rgba[..., 3:]]), solved)
 
 
 def corners(ramp: np.ndarray) -> list[int]:

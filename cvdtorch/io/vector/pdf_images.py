@@ -7,7 +7,8 @@ import numpy as np
 import pikepdf
 from pikepdf import Dictionary, Name
 
-from cvdtorch.io.vector.paint import Paint, as_jpeg, usual_opacity
+from cvdtorch.io.picture import has_alpha
+from cvdtorch.io.vector.paint import Paint, as_jpeg
 from cvdtorch.io.vector.pdf_probe import Probe, family
 
 
@@ -15,8 +16,14 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
     if image.get(Name.ImageMask):  # a stencil, painted in the fill colour
         return
     mask, space = image.get(Name.SMask), image.get(Name.ColorSpace)
-    if family(space) == "/Indexed":
-        alpha *= 1 if mask is None else usual_opacity(probe.image(mask)[..., 0])
+    opacity = None
+    if isinstance(mask, pikepdf.Stream) and (mask.Width, mask.Height) == (image.Width, image.Height):
+        opacity = probe.image(mask)[..., :1]
+        # Only a translucent area is worth allowing for, and not the soft edge of an opaque one.
+        translucent = ((opacity > 0) & (opacity < 255)).mean() > 0.05
+        paint.met_translucency |= bool(translucent)
+        opacity = opacity if translucent and paint.paper else None
+    if family(space) == "/Indexed" and opacity is None:
         table = paint.colors(probe.colors(space, np.arange(int(space[2]) + 1)[:, None]), alpha)
         image.ColorSpace = [Name.Indexed, Name.DeviceRGB, space[2], np.rint(255 * table).astype(np.uint8).tobytes()]
         return
@@ -29,8 +36,7 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
         paint.notes += ["an image in it cannot be decoded, and is left unmapped"] * (not entangled)
         return
     if not entangled:
-        alpha *= 1 if mask is None else usual_opacity(probe.image(mask)[..., 0])
-        pixels = pixels[..., :3]
+        pixels = pixels[..., :3] if opacity is None else np.dstack([pixels[..., :3], opacity])
     if (mapped := paint.image(pixels, alpha)) is pixels:
         return
     if image.get(Name.BitsPerComponent) == 16:
@@ -46,7 +52,7 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
         image.write(as_jpeg(mapped[..., :3], size), filter=Name.DCTDecode)
     else:
         _write_deflated(image, mapped[..., :3])
-    if entangled:
+    if has_alpha(mapped):
         image.SMask = probe.pdf.make_stream(
             mapped[..., 3].tobytes(),
             Subtype=Name.Image,
