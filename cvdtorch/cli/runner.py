@@ -52,9 +52,8 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         parts += [f"{counts[_SKIPPED]} skipped as already there (see --overwrite)"] * bool(counts[_SKIPPED])
         parts += [f"{counts[_FAILED]} failed"] * bool(counts[_FAILED])
         parts += [f"{counts[_LEFT_OUT]} left out for want of an extra"] * bool(counts[_LEFT_OUT])
-        parts += [f"{len(found.ignored)} ignored as of no known kind ({name_some(found.ignored)})"] * bool(
-            found.ignored
-        )
+        if found.ignored:
+            parts.append(f"{len(found.ignored)} ignored as of no known kind ({name_some(found.ignored)})")
         say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
     if counts[_FAILED] or counts[_LEFT_OUT] == len(found.files):
         raise typer.Exit(FAILED)

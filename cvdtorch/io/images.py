@@ -108,6 +108,7 @@ def _fitted(picture: Picture, kind: Format) -> Picture:
     holds, frames, durations, lost = kind.holds.split(), picture.frames, picture.durations, []
     if len(frames) > 1 and "pages" not in holds:
         if "timing" in holds and len({(frame.shape, frame.dtype) for frame in frames}) == 1:
+            lost += [] if durations else [f"pages, so the {len(frames)} of them were written as an animation"]
             durations = durations or [1000.0] * len(frames)
         else:
             lost.append(f"these {len(frames)} frames, so only the first was written")

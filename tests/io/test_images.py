@@ -129,6 +129,7 @@ def test_every_frame_is_kept_even_an_equal_one(tmp_path, suffix, plays):
 def test_what_a_format_cannot_hold_is_named(tmp_path):
     notes = " ".join(write_picture(Picture([array(deep(4, 4, 4))] * 2, [10, 10], dpi=(9, 9)), tmp_path / "a.jpg"))
     assert all(word in notes for word in ("2 frames", "transparency", "16-bit"))
+    assert "animation" in write_picture(Picture([array(smooth()[0])] * 2), tmp_path / "a.png")[0]
     with pytest.warns(UserWarning, match="256 colours"):
         write_image(noise(3, 30, 30), tmp_path / "a.gif")
     with pytest.raises(ValueError, match=r"did you mean '\.png'"):
