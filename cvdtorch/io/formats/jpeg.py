@@ -2,6 +2,8 @@
 
 from typing import BinaryIO
 
+import numpy as np
+
 from cvdtorch.io.formats.common import GAIN_MAP, open_image, picture_of, pixels, save
 from cvdtorch.io.picture import Picture
 
@@ -11,7 +13,12 @@ _GAIN_MAP_MARKS = (b"hdrgm:", b"urn:iso:std:iso:ts:21496")
 
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
     image = open_image(file, "JPEG", max_pixels)
-    picture = picture_of(image, [pixels(image)])
+    try:
+        picture = picture_of(image, [pixels(image)])
+    except OSError:
+        # Pillow calls the data broken when libjpeg has no room for a progressive file's coefficients. See if it had.
+        np.empty((image.height, image.width, len(image.getbands())), np.int16)
+        raise
     if any(mark in body for _, body in getattr(image, "applist", ()) for mark in _GAIN_MAP_MARKS):
         picture.notes.append(GAIN_MAP)
     return picture
