@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from statistics import median
 
 import cv2
 import numpy as np
@@ -55,10 +56,10 @@ def seconds(work: Work, device: torch.device) -> float:
     return time.perf_counter() - start
 
 
-def race(first: Work, second: Work, device: torch.device, rounds: int) -> tuple[float, float]:
-    """The best times, after one round to warm up. A busy machine only adds time, and most to threaded code."""
-    times = [(seconds(first, device), seconds(second, device)) for _ in range(rounds + 1)][1:]
-    return min(a for a, _ in times), min(b for _, b in times)
+def race(ours: Work, theirs: Work, device: torch.device, rounds: int) -> tuple[float, float, float]:
+    """The two median times and the median of their ratio, over interleaved rounds that follow one to warm up."""
+    times = [(seconds(ours, device), seconds(theirs, device)) for _ in range(rounds + 1)][1:]
+    return median(a for a, _ in times), median(b for _, b in times), median(b / a for a, b in times)
 
 
 def header(*columns: str) -> None:

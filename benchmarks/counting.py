@@ -44,23 +44,28 @@ class _Operations(TorchDispatchMode):
 
 
 class _Conversions(TorchFunctionMode):
-    """Between tensors and Python's or NumPy's values. These do not reach the dispatcher."""
+    """Between tensors and Python's or NumPy's values. These do not reach the dispatcher.
 
-    def __init__(self, counts: Counts) -> None:
+    Tensors also deny being on a CPU, so that work is cut into the pieces that a GPU would get.
+    """
+
+    def __init__(self, counts: Counts, device: torch.device) -> None:
         super().__init__()
-        self.counts = counts
+        self.counts, self.device = counts, device
 
     def __torch_function__(self, function: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        if function == Tensor.is_cpu.__get__:
+            return False
         result = function(*args, **(kwargs or {}))
         self.counts.waits += function in (Tensor.tolist, Tensor.numpy)
         if function in (torch.tensor, torch.as_tensor, Tensor.new_tensor) and not isinstance(args[-1], Tensor):
-            self.counts.uploads += not result.is_cpu
+            self.counts.uploads += result.device == self.device
         return result
 
 
 def count(module: Callable[[Tensor], object], images: Tensor) -> Counts:
     """The counts of one call, on the device of ``images``. Call the module once before, so that it is warm."""
     counts = Counts()
-    with _Conversions(counts), _Operations(counts, images.device):
+    with _Conversions(counts, images.device), _Operations(counts, images.device):
         module(images)
     return counts

@@ -17,28 +17,24 @@ from pathlib import Path
 from typing import TypeVar
 
 import imageio_ffmpeg
+import numpy as np
 import torch
-from common import header, race, row
+from common import Work, header, race, row, to_array
+from fast_peers import opencolorio_table, opencv_simulation
 
 import cvdtorch
 from cvdtorch import cli
 from cvdtorch.io import write_image
 
 T = TypeVar("T")
+FOR_A_VIEWER = ("Recolor", "RecolorNet", "AffineRecolor", "LightnessEmbedding")
+OTHERS = ("Decolor", "Color2GrayPlus", "Color2Gray", "ProjectionGray", "WhiteBalance")
 MODULES = {
-    **{
-        f"`Simulate`, {model}": partial(cvdtorch.Simulate, "deutan", 1, model)
-        for model in ("brettel", "machado", "stage")
-    },
-    **{
-        f"`{m.__name__}`": partial(m, "deutan")
-        for m in (cvdtorch.Recolor, cvdtorch.AffineRecolor, cvdtorch.LightnessEmbedding)
-    },
-    **{
-        f"`{m.__name__}`": m
-        for m in (cvdtorch.Color2GrayPlus, cvdtorch.Color2Gray, cvdtorch.ProjectionGray, cvdtorch.Decolor)
-    },
-    "`WhiteBalance`": cvdtorch.WhiteBalance,
+    "`Simulate`": partial(cvdtorch.Simulate, "deutan"),
+    "a 33³ table": lambda: cvdtorch.ColorLUT(torch.rand(1, 3, 33, 33, 33)),
+    "`Simulate`, stage": partial(cvdtorch.Simulate, "deutan", model="stage"),
+    **{f"`{name}`": partial(getattr(cvdtorch, name), "deutan") for name in FOR_A_VIEWER if hasattr(cvdtorch, name)},
+    **{f"`{name}`": getattr(cvdtorch, name) for name in OTHERS},
 }
 
 
@@ -46,10 +42,10 @@ def status(field: str) -> float:
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
 
 
-def extra_megabytes(module: torch.nn.Module, image: torch.Tensor) -> str:
+def extra_megabytes(work: Work) -> str:
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = status("VmRSS")
-    module(image)
+    work()
     return f"{status('VmHWM') - before:.0f}"
 
 
@@ -57,21 +53,26 @@ def noise(height: int, width: int) -> torch.Tensor:
     return torch.randint(256, (3, height, width), dtype=torch.uint8)
 
 
+def measure_peer(name: str) -> list[str]:
+    lut, image = cvdtorch.bake_lut(cvdtorch.Simulate("deutan")), to_array(noise(4000, 5750))
+    peer = opencolorio_table(lut) if name == "OpenColorIO" else opencv_simulation(np.eye(3))
+    return [f"peer: {name}", extra_megabytes(partial(peer, image)), ""]
+
+
 def measure(name: str) -> list[str]:
-    MODULES[name]()(noise(8, 8))  # so that imports do not count
-    peak = extra_megabytes(MODULES[name](), noise(4000, 5750))
+    """The peak includes loading and compiling the kernels."""
+    module = MODULES[name]()
+    module(noise(8, 8))  # so that imports do not count
+    peak = extra_megabytes(partial(module, noise(4000, 5750)))
     small, large = noise(1250, 1600), noise(4000, 5000)
-    short, long = race(lambda: MODULES[name]()(small), lambda: MODULES[name]()(large), small.device, rounds=7)
-    return [name, peak, f"{long / short:.1f}×"]
+    growth = race(partial(module, small), partial(module, large), small.device, rounds=3)[2]
+    return [name, peak, f"{growth:.1f}×"]
 
 
 def measure_cube() -> list[str]:
     module = cvdtorch.SpectralSimulate("deutan", wavelengths=torch.linspace(380, 1000, 128))
-    return [
-        "`SpectralSimulate`, on a 1024×1024×128 float32 cube",
-        extra_megabytes(module, torch.rand(128, 1024, 1024)),
-        "",
-    ]
+    peak = extra_megabytes(partial(module, torch.rand(128, 1024, 1024)))
+    return ["`SpectralSimulate`, on a 1024×1024×128 float32 cube", peak, ""]
 
 
 def run_command(*arguments: object) -> str:
@@ -80,35 +81,39 @@ def run_command(*arguments: object) -> str:
     return "failed" if code else f"{status('VmHWM'):.0f}"
 
 
-def alone(function: Callable[..., T], *arguments: object) -> T:
-    """Call ``function`` in a new process."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+def alone(start: str, function: Callable[..., T], *arguments: object) -> T:
+    """Call ``function`` in a new process. A ``"fork"`` saves importing torch again, but does not count its pages."""
+    with ProcessPoolExecutor(1, get_context(start)) as pool:
         return pool.submit(function, *arguments).result()
 
 
 def measure_files(folder: Path) -> None:
     header("command", "peak MB", "peak MB, ten times the input")
     peaks = []
-    for count in (100, 1000):
+    for count in (20, 200):
         for index in range(count):
             write_image(noise(256, 256), folder / f"in{count}" / f"{index}.bmp")
-        peaks.append(alone(run_command, "recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
-    row(["`recolor`, 100 files of 256×256", *peaks])
+        peaks.append(alone("spawn", run_command, "recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
+    row(["`recolor`, 20 files of 256×256", *peaks])
     peaks = []
-    for seconds in (4, 40):
+    for seconds in (2, 20):
         source = ["-f", "lavfi", "-i", f"testsrc2=s=960x540:r=25:d={seconds}", "-f", "lavfi", "-i", f"sine=d={seconds}"]
         subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *source, folder / f"{seconds}.mp4"], check=True)
-        peaks.append(alone(run_command, "recolor", folder / f"{seconds}.mp4", "-o", folder / f"out{seconds}.mp4"))
-    row(["`recolor`, 4 s of 960×540 video", *peaks])
+        peaks.append(
+            alone("spawn", run_command, "recolor", folder / f"{seconds}.mp4", "-o", folder / f"out{seconds}.mp4")
+        )
+    row(["`recolor`, 2 s of 960×540 video", *peaks])
 
 
 def main() -> None:
     parts = sys.argv[1:] or ["modules", "files"]
     if "modules" in parts:
         header("module", "MB beyond a 23 MP input", "time at 20 MP over time at 2 MP")
+        for name in ("OpenCV", "OpenColorIO"):
+            row(alone("fork", measure_peer, name))
         for name in MODULES:
-            row(alone(measure, name))
-        row(alone(measure_cube))
+            row(alone("fork", measure, name))
+        row(alone("fork", measure_cube))
     if "files" in parts:
         with tempfile.TemporaryDirectory() as folder:
             measure_files(Path(folder))

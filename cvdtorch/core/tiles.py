@@ -14,7 +14,7 @@ _FOLDS = 8
 
 def tile_size(like: Tensor) -> int:
     """Pixels in a tile. An accelerator gets larger ones, as each operation on a tile costs it a launch."""
-    return 1 << 17 if like.device.type == "cpu" else 1 << 22
+    return 1 << 17 if like.is_cpu else 1 << 22
 
 
 def groups(batch: Tensor, on_cpu: int) -> tuple[Tensor, ...]:
