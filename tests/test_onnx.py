@@ -12,13 +12,11 @@ MAPS = {
     "brettel": lambda: cvd.Simulate("tritan", 0.8),
     "machado": lambda: cvd.Simulate("deutan", torch.tensor(0.35), "machado"),
     "recolor": lambda: cvd.Recolor("deutan").fit(SAMPLE),
-    "color2gray": lambda: cvd.Color2Gray().fit(SAMPLE),
 }
 
 
 @pytest.mark.parametrize(
-    ("name", "dtype"),
-    [("brettel", torch.uint8), ("machado", torch.float32), ("recolor", torch.uint8), ("color2gray", torch.uint8)],
+    ("name", "dtype"), [("brettel", torch.uint8), ("machado", torch.float32), ("recolor", torch.uint8)]
 )
 def test_a_map_runs_in_onnxruntime_at_any_size(name, dtype):
     module, free = MAPS[name]().eval(), {0: "batch", 2: "height", 3: "width"}

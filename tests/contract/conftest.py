@@ -4,8 +4,8 @@ from contract.modules import make
 # Temporary: cases that wait for a method's own change.
 PENDING = {
     "a_cost_that_is_not_finite_is_not_nothing_to_gain": "recolor decolor",
-    "a_batch_launches_what_one_image_does_and_neither_uploads_nor_waits": "recolor decolor affine gray-world gray-edge",
-    "forward_and_reverse_mode_agree": "recolor decolor affine  balance",
+    "a_batch_launches_what_one_image_does_and_neither_uploads_nor_waits": "recolor decolor",
+    "forward_and_reverse_mode_agree": "recolor decolor",
 }
 
 

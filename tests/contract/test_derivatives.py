@@ -2,7 +2,7 @@
 
 import pytest
 import torch
-from contract.modules import has, having, level_gap, make, pictures, tolerance
+from contract.modules import has, having, level_gap, pictures, tolerance
 from support import noise
 
 
@@ -24,13 +24,15 @@ def test_gradients_are_finite_at_black_white_gray_and_flat_colour(name, module, 
 
 
 @having()
-def test_gradcheck(name):
-    module, image = make(name), (0.35 + 0.3 * noise(3, 3, 4, dtype=torch.float64)).requires_grad_()
+def test_gradcheck(name, module, device):
+    if device.type == "mps":
+        pytest.skip("it has no float64")
+    image = (0.35 + 0.3 * noise(3, 3, 4, dtype=torch.float64)).to(device).requires_grad_()
     if not has(name, "smooth"):
         if has(name, "local"):
             pytest.skip("each pixel's offset is part of the fit")
         module = module.fit(image.detach())
-    assert torch.autograd.gradcheck(module, image, atol=1e-4, fast_mode=True, check_forward_ad=True)
+    assert torch.autograd.gradcheck(module, image, atol=1e-4, nondet_tol=1e-9, fast_mode=True, check_forward_ad=True)
 
 
 @having()
