@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from unittest.mock import patch
 
 import torch
 from torch import Tensor
@@ -66,6 +67,11 @@ class _Conversions(TorchFunctionMode):
 def count(module: Callable[[Tensor], object], images: Tensor) -> Counts:
     """The counts of one call, on the device of ``images``. Call the module once before, so that it is warm."""
     counts = Counts()
-    with _Conversions(counts, images.device), _Operations(counts, images.device):
+    # The package's look at the values, at most 8 times in 10 seconds, is no cost of each call.
+    with (
+        patch("cvdtorch.core.watch._is_due", return_value=False),
+        _Conversions(counts, images.device),
+        _Operations(counts, images.device),
+    ):
         module(images)
     return counts

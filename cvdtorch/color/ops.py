@@ -1,6 +1,7 @@
 """Tensor primitives shared by the whole package. Channels are always on dimension -3."""
 
 import math
+import sys
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import Any, Concatenate, ParamSpec
@@ -30,7 +31,8 @@ def is_concrete(tensor: Tensor) -> bool:
     """Whether the tensor has values to read, and nothing is recording the operations as a graph."""
     if torch.compiler.is_compiling() or torch.jit.is_tracing() or type(tensor) not in (Tensor, torch.nn.Parameter):
         return False
-    return not (tensor.is_meta or is_transformed(tensor) or torch.overrides.has_torch_function((tensor,)))
+    tracer = sys.modules.get("torch.fx.experimental.proxy_tensor")  # make_fx, which is too slow to import just to ask
+    return not (tensor.is_meta or is_transformed(tensor) or (tracer and tracer.get_proxy_mode()))
 
 
 def is_differentiated(tensor: Tensor) -> bool:

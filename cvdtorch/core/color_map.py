@@ -101,7 +101,7 @@ class ColorMap(Module):
         return map_tiles(apply_to_tile, batch)
 
     def _evaluate(self, stored: Tensor, channels: int, fuse_curves: bool) -> Tensor:
-        rgb = run(("decode",), stored, 3, torch.float32) if fuse_curves and suits(stored) else None
+        rgb = run(("decode",), stored, 3, torch.float32) if fuse_curves and _may_fuse(stored) else None
         if rgb is None:
             rgb = SRGB_CURVE.decode(to_float(stored)) if self.linear_light else to_float(stored)
         result = self.transform(rgb)

@@ -5,6 +5,7 @@ import time
 import warnings
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -38,7 +39,8 @@ def _is_due(device: torch.device, now: float) -> bool:
 def _extremes(values: Tensor) -> list[float]:
     # In the order of memory, aminmax needs one pass and no copy.
     values = values.detach().permute(sorted(range(values.ndim), key=values.stride, reverse=True))
-    return [end.tolist() for end in (values.aminmax() if values.is_contiguous() else (values.amin(), values.amax()))]
+    ends: Any = values.aminmax() if values.is_contiguous() else (values.amin(), values.amax())
+    return [end.tolist() for end in ends]
 
 
 def warn_of_range(images: Tensor) -> None:

@@ -69,9 +69,12 @@ class Loop:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         llvm.check_jit_execution()
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=2, jit=True
-        )
+        try:
+            features = llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # some systems do not list them, and then the CPU's name implies them
+            features = ""
+        target = llvm.Target.from_triple(llvm.get_process_triple())
+        machine = target.create_target_machine(llvm.get_host_cpu_name(), features, opt=2, jit=True)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
         engine.finalize_object()
         kinds = [ctypes.c_void_p if argument.startswith("ptr") else ctypes.c_int64 for argument in self.arguments]

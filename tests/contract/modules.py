@@ -30,7 +30,7 @@ MODULES = {
     "radius": (partial(cvd.Color2Gray, radius=3), "static local"),
     "projection": (cvd.ProjectionGray, "grays smooth static fits"),
     "decolor": (cvd.Decolor, "grays static fits iterative"),
-    "balance": (cvd.WhiteBalance, "grays fits"),
+    "balance": (cvd.WhiteBalance, "grays smooth fits"),
     "gray-world": (lambda: cvd.WhiteBalance(cvd.GrayWorld()), "grays smooth static"),
     "gray-edge": (lambda: cvd.WhiteBalance(cvd.GrayEdge()), "grays smooth static"),
     "corresponding": (partial(cvd.CorrespondingColor, 6500, 5000), "smooth static"),

@@ -10,10 +10,12 @@ from cvdtorch.core import tiles
 
 @pytest.mark.parametrize("size", [48, 50, 1000])
 @pytest.mark.parametrize("dtype", [torch.uint8, torch.float32])
-def test_tiles_change_neither_results_nor_gradients(monkeypatch, size, dtype):
+@pytest.mark.parametrize("layout", [torch.contiguous_format, torch.channels_last])
+def test_tiles_change_neither_results_nor_gradients(monkeypatch, size, dtype, layout):
     def run():
         severity = torch.nn.Parameter(torch.linspace(0, 1, 5))
-        result = cvd.Simulate("protan", severity)(noise(5, 4, 16, 21, dtype=dtype))
+        result = cvd.Simulate("protan", severity)(noise(5, 4, 16, 21, dtype=dtype).contiguous(memory_format=layout))
+        assert result.is_contiguous(memory_format=layout)
         return result, torch.autograd.grad(result.square().sum(), severity)[0] if dtype.is_floating_point else 0
 
     whole = run()

@@ -1,10 +1,12 @@
 """The fused loops, against torch's own arithmetic."""
 
 import os
+import platform
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
 import torch
@@ -74,6 +76,16 @@ def test_every_layout_gives_what_torch_gives(name, dtype, channels, interleaved,
     assert (result.shape, result.dtype) == (expected.shape, dtype)
     assert result.is_contiguous(memory_format=layout)
     assert level_gap(result, expected) <= (1 if dtype == torch.uint8 else 0.005)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it names x86 CPUs")
+def test_a_cpu_without_wide_vectors_gives_the_same(monkeypatch):
+    modules = cvd.Simulate("protan"), cvd.ColorLUT(ROUGH)
+    expected = [module(IMAGE) for module in modules]
+    monkeypatch.setattr(run, "compiled", run.compiled.__wrapped__)
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "x86-64")
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_features", Mock(side_effect=RuntimeError))
+    assert all(level_gap(module(IMAGE), image) <= 1 for module, image in zip(modules, expected, strict=True))
 
 
 def test_crops_and_other_strides(steps):
