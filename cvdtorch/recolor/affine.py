@@ -16,7 +16,7 @@ from cvdtorch.color.spaces import SPACES
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_batch, color_channels, to_float
 from cvdtorch.recolor.affine_sample import Colors, Sample
-from cvdtorch.recolor.optimisers import differential_evolution, gradient_descent
+from cvdtorch.recolor.optimisers import evolution, gradient_descent
 from cvdtorch.recolor.rigid import FittedRigidTransform, Motion, outermost
 from cvdtorch.simulate import Simulate
 from cvdtorch.simulate.dichromat import vienot_for_crt
@@ -107,10 +107,12 @@ class AffineRecolor(AdaptiveMethod):
         few_at_a_time = batches[0].is_cpu and not joint
         parts = [[group] for batch in batches for group in batch.split(2)] if few_at_a_time else [batches]
         fits = [self._fit_colors(Colors(part, joint, self.distance), working_dtype(batches[0])) for part in parts]
-        *motion, before, after, gain = (torch.cat(values)[:, 0] for values in zip(*fits, strict=True))
-        return FittedRigidTransform(*motion, self.space, before, after, gain)
+        rotation, translation, scale, centre, *scores = (torch.cat(values)[:, 0] for values in zip(*fits, strict=True))
+        return FittedRigidTransform(rotation, translation, scale, centre, self.space, *scores)
 
     def _fit_colors(self, colors: Colors, dtype: torch.dtype) -> tuple[Tensor, ...]:
+        """The fields of the best ``Motion``, the costs before and after it, and the gain: each ``(B, 1, ...)``."""
+
         def lab_of(levels: Tensor) -> Tensor:
             return rgb_to_lab(levels[:, None].to(dtype) / 255, self.space)
 
@@ -140,9 +142,7 @@ class AffineRecolor(AdaptiveMethod):
             cloud, rim = (lab_of(levels[:, :, None]) for levels in (colors.distinct, outermost(colors.distinct)))
 
         estimate, origin = cost_over(few), centre.new_zeros(len(centre), 1, 6 + self.scale)
-        search = (
-            differential_evolution if self.optimizer == "evolution" else partial(gradient_descent, starts=self.starts)
-        )
+        search = partial(gradient_descent, starts=self.starts) if self.optimizer == "gradient" else evolution
         found = motion_of(search(lambda values: estimate(motion_of(values, rim)), origin), cloud)
 
         cost, still = cost_over(many), motion_of(origin, None)

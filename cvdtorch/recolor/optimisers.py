@@ -63,8 +63,8 @@ def _draws(shape: tuple[int, ...], device: torch.device) -> Tensor:
         return torch.rand(shape, generator=generator, dtype=torch.float32, device="cpu").to(device)
 
 
-def differential_evolution(cost: Cost, origin: Tensor, size: int = 32, generations: int = 80) -> Tensor:
-    """Storn and Price's method, rand-to-best/1/bin, with a population that includes ``origin``."""
+def evolution(cost: Cost, origin: Tensor, size: int = 32, generations: int = 80) -> Tensor:
+    """Storn and Price's differential evolution, rand-to-best/1/bin, with a population that includes ``origin``."""
     n = origin.shape[2]
     first, *draws = _draws((generations + 1, size, n + 3), origin.device).to(origin)
     population = torch.cat([origin, origin + 2 * first[1:, :n] - 1], 1)

@@ -4,11 +4,13 @@ Each colour is scrambled to a bucket and a place in it, and each bucket keeps it
 occurs plays no part, and neither does the order of the pixels.
 """
 
+from functools import reduce
+
 import torch
 from torch import Tensor
 
 from cvdtorch.core.image import color_channels, from_float, opacity, to_float
-from cvdtorch.core.tiles import tiles
+from cvdtorch.core.tiles import groups, tiles
 
 _BUCKETS, _PLACES = 1 << 16, 1 << 8
 _COLORS = _BUCKETS * _PLACES
@@ -26,9 +28,8 @@ def _first_places(batch: Tensor) -> Tensor:
     tables: dict[int, Tensor] = {}
     for rows, tile in tiles(batch.detach()):
         colors = color_channels(tile)
-        red, green, blue = (colors if tile.dtype == torch.uint8 else from_float(to_float(colors), torch.uint8)).unbind(
-            1
-        )
+        levels = colors if tile.dtype == torch.uint8 else from_float(to_float(colors), torch.uint8)
+        red, green, blue = levels.unbind(1)
         codes = _scramble(red.long().add(green, alpha=1 << 8).add(blue, alpha=1 << 16), *_ODD)
         places = (codes & _PLACES - 1).short()
         if tile.shape[1] == 4:
@@ -44,10 +45,8 @@ def sample_distinct(batches: list[Tensor], joint: bool, count: int) -> tuple[Ten
 
     Where there are fewer than ``count``, each is repeated equally often. A transparent image gives black, and 0.
     """
-    first = torch.cat(
-        [_first_places(batch).amin(0, keepdim=True) if joint else _first_places(batch) for batch in batches]
-    )
-    first = first.amin(0, keepdim=True) if joint else first
+    tables = (_first_places(group) for batch in batches for group in groups(batch, 64))
+    first = reduce(torch.minimum, (table.amin(0, keepdim=True) for table in tables)) if joint else torch.cat([*tables])
     running = (first < _PLACES).cumsum(1, dtype=torch.int32)
     found = running[:, -1:].long()
     ranks = (2 * torch.arange(count, device=first.device) + 1) * found // (2 * count)
