@@ -58,9 +58,13 @@ class _Loader(yaml.SafeLoader):
         return node
 
 
-# YAML 1.1 reads 010 as 8, 1:30 as 90, and 1e-3 as text. So numbers stay text here, for ``plain`` to read.
+def _as_text(loader: Any, node: Any) -> str:
+    """YAML 1.1 reads 010 as 8, 1:30 as 90, and 1e-3 as text. So numbers stay text here, for ``plain`` to read."""
+    return loader.construct_scalar(node)
+
+
 for _kind in ("int", "float", "timestamp"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda loader, node: loader.construct_yaml_str(node))
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _as_text)
 
 
 def read_config(path: AnyPath) -> Any:
