@@ -1,0 +1,63 @@
+"""Hue curves: the maps that ``Recolor``, ``Decolor`` and ``RecolorNet`` choose from.
+
+An encoded colour is a mixture of a pure hue, white and black, in shares c, w and k that sum to 1. It moves by
+
+    c · (c·D_pure(hue) + w·D_pale(hue) + k·D_dark(hue) + 3·w⁵·D_tint(hue))
+
+and each D is an RGB offset, linear between 24 hues. Grays have c = 0, and stay. Shading, highlights and antialiased
+edges run along straight lines of one hue. The first three terms turn each such line into a parabola, which has no room
+for a rim or a band. The last one lets a figure deepen the faint tints of table cells.
+
+A curve is a tensor ``(..., 3, TONES, HUES)``: red, green and blue, for each D and each hue.
+"""
+
+from colorsys import hsv_to_rgb
+
+import torch
+from torch import Tensor
+
+from cvdtorch.color.ops import constant, lattice
+
+TONES, HUES = 4, 24
+
+#: The red, green and blue of the pure hues.
+PURE = tuple(zip(*(hsv_to_rgb(knot / HUES, 1, 1) for knot in range(HUES)), strict=True))
+# The map is a Bézier triangle for each hue, which stays in the RGB cube if its control points do.
+# The lowest triangle still leaves w² in each channel, and a tint takes less than that.
+_LOW = tuple(tuple(zip(*((-p, -1 - p, -p, -1.0) for p in channel), strict=True)) for channel in PURE)
+_HIGH = tuple(tuple(zip(*((1 - p, 1 - p, 2 - p, 0.0) for p in channel), strict=True)) for channel in PURE)
+
+
+def bounds(like: Tensor) -> tuple[Tensor, Tensor]:
+    """The lowest and the highest curve. Any curve between them keeps every colour in gamut, so nothing is clipped."""
+    return constant(_LOW, like), constant(_HIGH, like)
+
+
+def coordinates(rgb: Tensor) -> tuple[Tensor, Tensor]:
+    """For colours ``(..., 3, n)``: the hue ``(..., 1, n)`` in [0, HUES], and each D's weight ``(..., TONES, n)``."""
+    high, low = rgb.amax(-2, keepdim=True), rgb.amin(-2, keepdim=True)
+    chroma = high - low
+    r, g, b = ((rgb - low) / chroma.clamp_min(1e-6)).chunk(3, -2)
+    from_red = 1 - r + torch.maximum(g, b) + torch.minimum(g, b)  # in sixths of the circle, either way round
+    hue = torch.where(g >= b, from_red, 6 - from_red) * (HUES / 6)
+    return hue, chroma * torch.cat([chroma, low, 1 - high, 3 * low**5], -2)
+
+
+def basis(rgb: Tensor) -> Tensor:
+    """How far colours ``(..., 3, n)`` move for each unit of a curve's channel: ``(..., TONES, HUES, n)``."""
+    hue, tones = coordinates(rgb)
+    gap = (hue - torch.arange(HUES, device=rgb.device)[:, None]).abs()
+    return tones[..., None, :] * (1 - torch.minimum(gap, HUES - gap)).relu()[..., None, :, :]
+
+
+def move(curves: Tensor, rgb: Tensor) -> Tensor:
+    """Colours ``(3, n)`` through each of the curves ``(B, 3, TONES, HUES)``, as ``(B, 3, n)``."""
+    hue, tones = coordinates(rgb)
+    knot = hue[0].floor()
+    below, above = (curves.gather(3, (at.long() % HUES).expand(*curves.shape[:3], -1)) for at in (knot, knot + 1))
+    return rgb + (torch.lerp(below, above, hue - knot) * tones).sum(2)
+
+
+def table(curves: Tensor, size: int = 33) -> Tensor:
+    """The curves as the table of a ``ColorLUT``."""
+    return move(curves, lattice(size, curves).flatten(1)).reshape(-1, 3, size, size, size)
