@@ -98,6 +98,11 @@ def clip_unit(values: Tensor) -> Tensor:
     return clipped
 
 
+def ramp(values: Tensor, zero: float, one: float) -> Tensor:
+    """0 at ``zero``, 1 at ``one``, linear between them and level beyond."""
+    return ((values - zero) / (one - zero)).clamp(0, 1)
+
+
 def safe_sqrt(values: Tensor) -> Tensor:
     """A square root that is 0 at 0, with first and second derivatives of 0 there."""
     return values.clamp_min(2.0**-66).sqrt() - 2.0**-33 if is_differentiated(values) else values.sqrt()

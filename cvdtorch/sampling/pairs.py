@@ -66,11 +66,11 @@ def _mirror(position: Tensor, size: int) -> Tensor:
 
 
 def pixels_at(batch: Tensor, positions: Tensor) -> tuple[Tensor, Tensor]:
-    """The float colours ``(B, 3, *positions.shape)`` and opacities ``(B, *positions.shape)`` at flat 2-D positions."""
-    index = positions.flatten().expand(*batch.shape[:2], -1)
+    """The float colours ``(B, 3, m, n)`` and opacities ``(B, m, n)`` at flat positions ``(m, n)`` or ``(B, m, n)``."""
+    index = positions.flatten(-2)[..., None, :].expand(*batch.shape[:2], -1)
     # Gather has no uint16 kernel, so those bits travel as int16.
     flat = batch.view(torch.int16) if batch.dtype == torch.uint16 else batch
-    picked = flat.flatten(2).gather(2, index).unflatten(2, positions.shape)
+    picked = flat.flatten(2).gather(2, index).unflatten(2, positions.shape[-2:])
     picked = picked.view(torch.uint16) if batch.dtype == torch.uint16 else picked
     return to_float(color_channels(picked)), opacity(picked)
 

@@ -1,0 +1,123 @@
+"""One pass over a bounded sample of pixels, counted in integers so that the order of the sums cannot matter."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.color.ops import constant
+from cvdtorch.core.tiles import groups
+from cvdtorch.sampling.pairs import pixel_crosses, pixels_at
+
+SIDE, BINS = 32, 32**3  # a bin is 8 levels wide
+PIXEL = 16  # what one opaque pixel adds to a count
+_SAMPLES, _EDGE_SLOTS = 1 << 17, 8191
+_SMALLEST = 4096  # a smaller image is counted as if it had this many pixels, for one of them can be a whole symbol
+_BLEND, _RIPPLE = 8, 32  # in levels: the least step of an antialiased edge, and the most of JPEG's noise in a fill
+
+
+class Census(NamedTuple):
+    """Histograms hold the summed red, green and blue and then the count, ``(B, 4, BINS)``, indexed as a table is."""
+
+    unblended: Tensor  #: of pixels that are no blend of their neighbours
+    solid: Tensor  #: of those among them that are ``Crosses.solid``
+    edge_counts: Tensor  #: ``(B, slots)``: how often each kind of sharp edge between two colours occurs
+    edges: Tensor  #: the sharpest edge of each kind: 1024·contrast, the light and the dark side, in 15, 24 and 24 bits
+
+
+class Crosses(NamedTuple):
+    """n sampled pixels of each image, with their four neighbours: left, above, right and below."""
+
+    positions: Tensor  #: ``(n,)``, flat, of the pixels
+    levels: Tensor  #: ``(B, 3, 5, n)``: whole numbers from 0 to 255 in float32
+    alpha: Tensor  #: ``(B, 5, n)``
+    unblended: Tensor  #: ``(B, n)``: whether a pixel is no blend of its neighbours
+    solid: Tensor  #: ``(B, n)``: whether it lies in a fill, or repeats a neighbour exactly
+
+    @classmethod
+    def of(cls, batch: Tensor, most: int = _SAMPLES) -> "Crosses":
+        positions = pixel_crosses(batch, min(most, batch.shape[2] * batch.shape[3]), 1)
+        rgb, alpha = pixels_at(batch.detach(), positions)
+        levels = (rgb * 255).round_().float()
+        if batch.shape[1] == 4:
+            levels = levels * (alpha > 0)[:, None]
+        here, before, after = levels.split([1, 2, 2], 2)
+        into, out = here - before, after - here
+        # An antialiased pixel lies between its two neighbours on some axis.
+        unblended = (into * out).sum(1).amax(1) <= _BLEND**2
+        steps = torch.cat([into.abs_().amax(1), out.abs_().amax(1)], 1)
+        return cls(positions[0], levels, alpha, unblended, (steps.amax(1) <= _RIPPLE) | (steps.amin(1) == 0))
+
+    def weights(self) -> Tensor:
+        """What each pixel adds to a count."""
+        return (self.alpha[:, 0] * PIXEL).ceil().long() * max(1, _SMALLEST // len(self.positions))
+
+    def bins(self) -> Tensor:
+        return _number(self.levels[:, :, 0], 256 // SIDE)
+
+
+def take_census(batch: Tensor, most: int = _SAMPLES) -> Census:
+    """A census of each image, from ``most`` of its pixels."""
+    crosses = Crosses.of(batch, most)
+    (here, left, _, right, _), weights = crosses.levels.unbind(2), crosses.weights()
+    values = F.pad(here.long(), (0, 0, 0, 1), value=1) * (weights * crosses.unblended)[:, None]
+    bins = crosses.bins() + BINS * crosses.solid
+    sums = values.new_zeros(len(batch), 4, 2 * BINS).scatter_add_(2, bins[:, None].expand_as(values), values)
+    edges = _edges(left, right, (crosses.alpha[:, 1] * crosses.alpha[:, 3] > 0.5) * weights)
+    return Census(sums[..., :BINS] + sums[..., BINS:], sums[..., BINS:], *edges)
+
+
+def joint_census(batches: list[Tensor]) -> Census:
+    """One census of all the images of some ``(B, C, H, W)`` batches."""
+    most = min(_SAMPLES, max(_SAMPLES // 8, 4 * _SAMPLES // sum(map(len, batches))))
+    parts = (take_census(part, most) for batch in batches for part in groups(batch, 1))
+    return reduce(_pooled, parts, _pooled(next(parts)))
+
+
+def _pooled(*parts: Census) -> Census:
+    *sums, edges = map(torch.cat, zip(*parts, strict=True))
+    unblended, solid, edge_counts = (values.sum(0, keepdim=True) for values in sums)
+    return Census(unblended, solid, edge_counts, edges.amax(0, keepdim=True))
+
+
+def _number(levels: Tensor, width: int) -> Tensor:
+    """The index of the bin, ``width`` levels wide, of each of the colours ``(B, 3, n)``."""
+    side = 256 // width
+    return ((levels * (1 / width)).floor_() * constant(((side * side,), (side,), (1,)), levels)).sum(1).long()
+
+
+def _edges(left: Tensor, right: Tensor, weights: Tensor) -> tuple[Tensor, Tensor]:
+    """Pixels two apart span the side of a letter's stem. An edge's kind is its two colours, coarsely."""
+    # Squared levels stand in for linear light, and are exact. So this is about WCAG's ratio.
+    luma = constant(((3,), (10,), (1,)), left)
+    first, second = ((side * side * luma).sum(1) + 14 * 3600 for side in (left, right))
+    ratio = torch.maximum(first, second) / torch.minimum(first, second)
+    flip = (first > second)[:, None]
+    dark, light = torch.where(flip, right, left), torch.where(flip, left, right)
+    weights = weights * (ratio > 2.4)
+    slots = (_number(dark, 32) * 2503 + _number(light, 32)) % _EDGE_SLOTS
+    packed = ((ratio * 1024).long() << 48 | _number(light, 1) << 24 | _number(dark, 1)) * (weights > 0)
+    empty = slots.new_zeros(len(slots), _EDGE_SLOTS)
+    return empty.scatter_add(1, slots, weights), empty.scatter_reduce(1, slots, packed, "amax")
+
+
+def mean_colors(histogram: Tensor, bins: Tensor) -> Tensor:
+    """The mean colours ``(B, 3, n)`` of some bins ``(B, n)``, in float32. An empty bin's is black."""
+    sums = histogram.gather(2, bins[:, None].expand(-1, 4, -1))
+    return sums[:, :3].float() / (sums[:, 3:].clamp_min(1) * 255).float()
+
+
+def box_sums(counts: Tensor, radius: int) -> Tensor:
+    """For each bin of ``(B, BINS)``, the sum over the cube of bins around it."""
+    cube = F.pad(counts.reshape(-1, SIDE, SIDE, SIDE), (radius + 1, radius) * 3)
+    for axis in (1, 2, 3):
+        running = cube.cumsum(axis)
+        cube = running.narrow(axis, 2 * radius + 1, SIDE) - running.narrow(axis, 0, SIDE)
+    return cube.flatten(1)
+
+
+def best(scores: Tensor, count: int) -> Tensor:
+    """The places ``(B, count)`` of the highest integer scores ``(B, n)``. Ties fall the same way on every device."""
+    return (scores * scores.shape[1] + torch.arange(scores.shape[1], device=scores.device)).topk(count).indices
