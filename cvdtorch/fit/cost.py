@@ -1,0 +1,79 @@
+"""The cost of a hue curve for a scene. Here curves are ``(B, 3, starts, TONES·HUES)``.
+
+Products with matrices are written as multiplications and sums, which TF32 leaves alone.
+"""
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.fit.distances import Inks, Merging, Strain
+from cvdtorch.fit.fidelity import Flips, Hues, Shift, Text
+from cvdtorch.fit.mixups import Mixups
+from cvdtorch.fit.settings import Settings
+from cvdtorch.fit.sight import Sight, Term
+from cvdtorch.fit.views import NORMAL, Viewer, look
+from cvdtorch.maps.hue_curve import HUES, TONES, basis
+from cvdtorch.sampling.scene import Scene
+
+_EDGES = 64  # pairs of spots that stand for the edges in an image
+
+
+def stiffness(scene: Scene, prices: Settings[Tensor]) -> Tensor:
+    """The matrix ``(B, 1, 1, n, n)`` of the price of a curve's bends, and of the rims that it gives to edges."""
+    hues, tones = (torch.eye(size, dtype=scene.spots.dtype, device=scene.spots.device) for size in (HUES, TONES))
+    along = 2 * hues - hues.roll(1, 0) - hues.roll(-1, 0)
+    across = 3 * tones - F.pad(torch.ones_like(tones[1:, 1:]), (0, 1, 0, 1))  # three tones agree, and the tint is 0
+    bends = (torch.kron(tones, along) + torch.kron(across, hues) / 2) / 3
+
+    spots = scene.spots[..., :: max(1, scene.spots.shape[2] // _EDGES)]
+    count = spots.shape[2]
+    others = spots[..., (torch.arange(count, device=spots.device) * 37 + count // 3) % count]
+    first, second, blend = basis(torch.stack([spots, others, (spots + others) / 2])).flatten(2, 3)
+    sag = blend - (first + second) / 2
+    return (prices.bend * bends + prices.rim * (sag[:, :, None] * sag[:, None]).mean(3)[:, None])[:, None]
+
+
+class Cost:
+    """The sum of the terms and of the ``stiffness``.
+
+    ``viewers`` starts with whoever stands for normal vision.
+    """
+
+    def __init__(self, scene: Scene, viewers: tuple[Viewer, ...], prices: Settings[Tensor], stiff: Tensor) -> None:
+        rgb = torch.cat([scene.spots, scene.inks, scene.text], 2)
+        movable = F.pad(scene.movable, (scene.spots.shape[2], scene.text.shape[2]), value=1)
+        self.scene, self.viewers, self.stiffness, self.rgb = scene, viewers, stiff, rgb[:, :, None]
+        self.basis = (basis(rgb).flatten(1, 2) * movable[:, None])[:, None, None]
+        normal, before = (Sight(look(self.rgb, who)[0], scene) for who in ((NORMAL,), viewers))
+        self.terms: list[Term] = [
+            Mixups(normal, before, prices),
+            Inks(scene, normal, len(viewers), prices),
+            Merging(scene, normal, prices),
+            Strain(normal, before, prices),
+            Shift(scene, normal, before, prices),
+            Hues(normal, prices),
+            Flips(normal, before, viewers, prices),
+            Text(normal, before, prices),
+        ]
+
+    def _look(self, curves: Tensor) -> tuple[Tensor, Tensor]:
+        return look(self.rgb + (curves[..., None] * self.basis).sum(3), self.viewers)
+
+    def _bent(self, curves: Tensor) -> Tensor:
+        return (curves[..., None] * self.stiffness).sum(3)
+
+    def value(self, curves: Tensor) -> Tensor:
+        """``(B, starts)``."""
+        sight = Sight(self._look(curves)[0], self.scene)
+        return sum((term.value(sight) for term in self.terms), (self._bent(curves) * curves).sum((1, 3)))
+
+    def slope(self, curves: Tensor) -> Tensor:
+        """The derivative of ``value``, shaped as the curves."""
+        seen, along_rgb = self._look(curves)
+        in_seen = torch.zeros_like(seen)
+        sight, slope = Sight(seen, self.scene), Sight(in_seen, self.scene)
+        for term in self.terms:
+            term.add_slope(sight, slope)
+        in_rgb = (along_rgb * in_seen[:, None]).sum((2, 3))
+        return (in_rgb[:, :, :, None] * self.basis).sum(4).add_(self._bent(curves), alpha=2)

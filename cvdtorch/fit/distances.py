@@ -1,0 +1,101 @@
+"""The terms that keep colours far enough apart, and small steps as they were."""
+
+import torch
+from torch import Tensor
+
+from cvdtorch.color.ops import ramp
+from cvdtorch.fit.settings import Settings
+from cvdtorch.fit.sight import Pairs, Sight, pull, squared_length
+from cvdtorch.sampling.scene import Scene
+
+_MANY_INKS = 10  # where their price halves. A dichromat cannot hold many apart, so then the spots decide
+_INK_STRETCH = 2.0  # inks that are close for normal vision, such as pale fills, ask for this much more
+_DISTINCT = 19.0  # spots need stay no further apart than this
+_NEAR = 14.0  # a longer step is no longer part of a smooth gradient
+_SHADING_SLACK, _OTHER_SLACK = 0.35, 0.9  # how much a step may change for free, as a share of its length
+
+
+class _Spacing:
+    """``weights · (1 − (distance / target)²)²`` over the pairs that are closer than their target."""
+
+    def __init__(self, target: Tensor, weights: Tensor) -> None:
+        self.scale = -1 / target.clamp_min(1) ** 2
+        self.weights = weights * ramp(target, 1, 5)
+        self.slopes = 4 * self.weights * self.scale
+
+    def _shortfall(self, pairs: Pairs) -> Tensor:
+        return (pairs.squares * self.scale).add_(1).relu_()
+
+    def _value(self, pairs: Pairs) -> Tensor:
+        return (self.weights * self._shortfall(pairs) ** 2).sum((1, 3, 4)) / 2
+
+    def _slope(self, pairs: Pairs) -> Tensor:
+        return pull(pairs.steps, self._shortfall(pairs).mul_(self.slopes))
+
+
+class Inks(_Spacing):
+    """Every two inks should be easy to tell apart, for everyone."""
+
+    def __init__(self, scene: Scene, normal: Sight, views: int, prices: Settings[Tensor]) -> None:
+        sure, apart = scene.confidence[:, None, None], normal.ink_pairs.squares.sqrt()
+        count = sure.sum(3, keepdim=True).clamp_min(1)
+        price = (
+            (prices.inks / count / (1 + (count / _MANY_INKS) ** 6))[..., None] * sure[..., None] * sure[..., None, :]
+        )
+        wanted = torch.minimum(apart * _INK_STRETCH, torch.minimum(prices.ink_gap, prices.ink_room / count)[..., None])
+        kept = torch.minimum(apart * prices.kept[..., None], wanted)
+        super().__init__(
+            torch.cat([kept] + [wanted] * (views - 1), 1),
+            torch.cat([0.3 * price] + [price / (views - 1)] * (views - 1), 1),
+        )
+
+    def value(self, sight: Sight) -> Tensor:
+        return self._value(sight.ink_pairs)
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        slope.inks.add_(self._slope(sight.ink_pairs))
+
+
+class Merging(_Spacing):
+    """Normal vision should keep its distinctions."""
+
+    def __init__(self, scene: Scene, normal: Sight, prices: Settings[Tensor]) -> None:
+        light = normal.spot_pairs.steps[:, :, 0] ** 2
+        chroma = (normal.spot_pairs.squares - light).relu()
+        target = (light * prices.kept[..., None] ** 2 + chroma * prices.kept_chroma[..., None] ** 2).sqrt()
+        share = scene.area.sqrt()
+        share = (share / share.sum(1, keepdim=True))[:, None, None]
+        super().__init__(target.clamp_max(_DISTINCT), (prices.merging * share)[..., None] * share[..., None, :])
+
+    def value(self, sight: Sight) -> Tensor:
+        return self._value(sight.spot_pairs.views(slice(1)))
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        slope.spots[:, :1].add_(self._slope(sight.spot_pairs.views(slice(1))))
+
+
+class Strain:
+    """A small step of light and shade should stay as each viewer knew it. No other small step should grow past its
+    normal length, which would stripe a colour bar."""
+
+    def __init__(self, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
+        apart, known = normal.spot_pairs.squares.sqrt(), before.spot_pairs
+        shading = ramp(normal.spot_pairs.steps[:, :, 0].abs() / apart.clamp_min(1), 0.7, 0.85)
+        self.expected = torch.cat([known.steps[:, :1], known.steps[:, 1:] * shading[:, :, None]], 1)
+        self.scale = (torch.lerp(_OTHER_SLACK * apart, _SHADING_SLACK * known.squares.sqrt(), shading) + 1) ** -2
+        near = ramp(apart, _NEAR, _NEAR / 2)
+        weights = near / near.sum(-1, keepdim=True) * (1 + shading)
+        self.weights = (weights + weights.mT) * (prices.strain / (apart.shape[3] * self.scale.shape[1]))[..., None]
+        self.slopes = 4 * self.weights * self.scale
+
+    def _excess(self, sight: Sight) -> tuple[Tensor, Tensor]:
+        change = sight.spot_pairs.steps - self.expected
+        return change, (squared_length(change) * self.scale).clamp_min_(1)
+
+    def value(self, sight: Sight) -> Tensor:
+        ratio = self._excess(sight)[1]
+        return (self.weights * (ratio - 1 - ratio.log())).sum((1, 3, 4))
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        change, ratio = self._excess(sight)
+        slope.spots.add_(pull(change, torch.addcdiv(self.slopes, self.slopes, ratio, value=-1)))

@@ -1,0 +1,123 @@
+"""The terms that keep a picture recognisable and its text readable."""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from cvdtorch.color.ops import constant, ramp
+from cvdtorch.fit.settings import Settings
+from cvdtorch.fit.sight import Sight, squared_length
+from cvdtorch.fit.views import Viewer, look
+from cvdtorch.sampling.scene import Scene
+
+# How far a colour may turn toward yellow and toward magenta, in degrees, and the share of its chroma that it may lose.
+# Skin, hair, wood and ripe fruit are warm, and look wrong at once. Leaves and sky bear more.
+_WARM_ROOM, _COOL_ROOM = (26.0, 9.0, 0.3), (50.0, 50.0, 0.7)
+_FAINT = 5.0  # a chroma that is not yet seen as a colour of its own
+# WCAG's ratios for large text and for body text. The second has a margin, as the term is a spring and not a wall.
+_LARGE, _BODY, _BODY_MARGIN = math.log(3.0), math.log(4.4), math.log(4.9)
+
+
+def _polar(colors: Tensor) -> tuple[Tensor, Tensor]:
+    """Chroma, and hue in degrees, about the grays. Those lie a little off the origin."""
+    a, b = colors[:, :, 1] + 1, colors[:, :, 2] + 0.6
+    return (a * a + b * b).sqrt(), torch.atan2(b, a).rad2deg()
+
+
+class Shift:
+    """How far the pixels move for normal vision. Small things and inks pay a little, whatever their area."""
+
+    def __init__(self, scene: Scene, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
+        chroma, hue = _polar(normal.colors)
+        skin = (
+            ramp((hue - 42).abs(), 40, 25) * ramp((chroma - 15.5).abs(), 14, 8.5) * ramp(normal.colors[:, :, 0], 20, 35)
+        )
+        spots = 0.9 * scene.area / scene.area.sum(1, keepdim=True) + 0.1 / scene.area.shape[1]
+        inks = 0.15 * prices.inks[:, 0, 0] * scene.confidence / scene.confidence.sum(1, keepdim=True).clamp_min(1)
+        weights = torch.cat([spots, inks], 1)[:, None, None] * (1 + prices.skin * skin)
+        self.start, self.linear, self.square = before.colors[:, :1], weights * prices.shift, weights * 2 * prices.far
+
+    def value(self, sight: Sight) -> Tensor:
+        squares = squared_length(sight.colors[:, :1] - self.start)
+        return (self.linear * ((squares + 1).sqrt() - 1) + self.square * squares / 2).sum((1, 3))
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        moved = sight.colors[:, :1] - self.start
+        price = torch.addcdiv(self.square, self.linear, squared_length(moved).add_(1).sqrt_())
+        slope.colors[:, :1].addcmul_(moved, price[:, :, None])
+
+
+class _Fences:
+    """``weights · excess²`` for spots whose (a′, b′) lies further along a direction than its limit, in some views.
+
+    Directions are ``(B, views, 2, 1, spots, fences)``.
+    """
+
+    def __init__(self, views: slice, directions: Tensor, limits: Tensor, weights: Tensor) -> None:
+        self.views, self.directions, self.limits, self.weights = views, directions, limits, weights[..., None]
+        self.slopes = 2 * directions * self.weights[:, :, None]
+
+    def _excess(self, sight: Sight) -> Tensor:
+        return (sight.spots[:, self.views, 1:, ..., None] * self.directions).sum(2).sub_(self.limits).relu_()
+
+    def value(self, sight: Sight) -> Tensor:
+        return (self.weights * self._excess(sight) ** 2).sum((1, 3, 4))
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        slope.spots[:, self.views, 1:].add_((self.slopes * self._excess(sight)[:, :, None]).sum(-1))
+
+
+class Hues(_Fences):
+    """For normal vision, a colour should stay in a wedge around its hue, and not fade to gray."""
+
+    def __init__(self, normal: Sight, prices: Settings[Tensor]) -> None:
+        chroma, hue = _polar(normal.spots)
+        warm = ramp((hue - 55).abs(), 60, 40)
+        up, down, fade = torch.lerp(constant(_COOL_ROOM, hue), constant(_WARM_ROOM, hue), warm[..., None]).unbind(-1)
+        angles = torch.stack([hue + up + 90, hue - down - 90, hue + 180], -1).deg2rad()
+        directions = torch.stack([angles.cos(), angles.sin()], 2)
+        room = chroma[..., None] * torch.stack([up.deg2rad().sin(), down.deg2rad().sin(), fade], -1) + 0.5
+        limits = (normal.spots[:, :, 1:, ..., None] * directions).sum(2) + room
+        # A faint colour shows a small move as a large turn.
+        super().__init__(slice(1), directions, limits, prices.hue * (1 + warm) * 20 / (chroma + _FAINT) / hue.shape[3])
+
+
+class Flips(_Fences):
+    """A dichromat sees two hues. A colour should not be seen vividly as the one that lies opposite its own."""
+
+    def __init__(self, normal: Sight, before: Sight, viewers: tuple[Viewer, ...], prices: Settings[Tensor]) -> None:
+        orange_and_azure = constant(((1.0, 0.0), (0.5, 0.5), (0.0, 1.0)), prices.flip)[None, :, None]
+        ends = look(orange_and_azure, viewers)[0][:, 1:, 1:3]
+        axis = F.normalize(ends[..., :1] - ends[..., 1:], dim=2, eps=1.0)
+        side = (10 * (normal.spots[:, :, 1:] * axis).sum(2) / _polar(normal.spots)[0].clamp_min(1)).clamp(-1, 1)
+        directions = -side[:, :, None] * axis
+        limits = (before.spots[:, 1:, 1:] * directions).sum(2).clamp_min(_FAINT)
+        weights = prices.flip / (side.shape[1] * side.shape[3])
+        super().__init__(slice(1, None), directions[..., None], limits[..., None], weights)
+
+
+class Text:
+    """The two sides of a sharp edge should keep the WCAG level of contrast that they had."""
+
+    def __init__(self, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
+        had = self._contrast(normal)
+        body = had > _BODY
+        least = torch.minimum(self._contrast(before) + 0.05, (_LARGE * (had > _LARGE)).masked_fill(body, _BODY_MARGIN))
+        # A viewer may lose a seventh, since red is darker or lighter for them than for others.
+        self.least = torch.cat([least[:, :1], least[:, 1:] - 0.15], 1).to(had)
+        self.weights = torch.where(body, prices.text, prices.text / 10)
+
+    @staticmethod
+    def _contrast(sight: Sight) -> Tensor:
+        dark, light = sight.text.chunk(2, -1)
+        return light - dark
+
+    def value(self, sight: Sight) -> Tensor:
+        return (self.weights * (self.least - self._contrast(sight)).relu() ** 2).sum((1, 3))
+
+    def add_slope(self, sight: Sight, slope: Sight) -> None:
+        shortfall = (self.least - self._contrast(sight)).relu_()
+        for side, sign in zip(slope.text.chunk(2, -1), (2, -2), strict=True):
+            side.addcmul_(shortfall, self.weights, value=sign)
