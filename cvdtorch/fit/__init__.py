@@ -1,1 +1,1 @@
-"""The fit behind ``Recolor`` and ``Decolor``."""
+"""Fitting a hue curve to a scene. Read ``settings``, ``cost`` and ``search``, in that order."""

@@ -4,12 +4,14 @@ import torch
 from torch import Tensor
 
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab
-from cvdtorch.color.ops import length
+from cvdtorch.color.lab import lab_to_linear_rgb, linear_rgb_to_lab, rgb_to_lab
+from cvdtorch.color.ops import length, working_dtype
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.tiles import map_tiles, tile_size
 from cvdtorch.metrics.contrast import shortfall
+from cvdtorch.sampling.census import take_census
 from cvdtorch.sampling.inks import find_inks
+from cvdtorch.sampling.intent import figure_share
 from cvdtorch.sampling.palette import extract_palette
 from cvdtorch.simulate import Simulate
 from cvdtorch.viewers import check_viewer
@@ -28,8 +30,9 @@ def _checked(image: Tensor) -> Tensor:
 
 def _inks(batch: Tensor) -> tuple[Tensor, Tensor]:
     """Lab ``(B, 3, n)``, and which of them are certainly inks."""
-    lab, confidence = find_inks([batch], False, _INKS)
-    return lab, confidence == 1
+    census = take_census(batch)
+    rgb, confidence = find_inks(census, figure_share(census), _INKS)
+    return rgb_to_lab(rgb[:, :, None].to(working_dtype(batch)))[:, :, 0], confidence == 1
 
 
 @torch.no_grad()

@@ -5,8 +5,8 @@ import torch
 from torch import Tensor
 
 from cvdtorch.core.image import color_channels, to_float, with_alpha
-from cvdtorch.fit.contrast_cost import CLEARLY_DIFFERENT
 from cvdtorch.metrics import confusion_map
+from cvdtorch.metrics.contrast import CLEARLY_DIFFERENT
 from cvdtorch.plot.sheets import sheet
 from cvdtorch.simulate import Simulate
 

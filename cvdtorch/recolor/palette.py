@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import torch
 
-from cvdtorch.color.lab import lab_to_rgb, rgb_to_lab
-from cvdtorch.color.ops import clip_unit
 from cvdtorch.core.image import from_float, full_precision
-from cvdtorch.fit.scene import describe_inks
+from cvdtorch.maps import hue_curve
 from cvdtorch.recolor.recolor import Recolor
+from cvdtorch.sampling.scene import describe_inks
 
 _HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")
 
@@ -39,11 +38,10 @@ def recolor_palette(
         raise ValueError(f"a palette has at most 64 colours, got {len(distinct)}: recolour the figure instead")
     if not distinct:
         return []
-    levels = torch.tensor([list(code) for code in distinct + fixed], dtype=torch.float32, device="cpu")
-    lab = rgb_to_lab(levels.T[:, None] / 255)
-    with full_precision(lab):
-        offsets = method._field(describe_inks(lab.transpose(0, 1), len(fixed))).at(lab[:, 0])
-    moved = from_float(clip_unit(lab_to_rgb(lab + offsets.transpose(0, 1))), torch.uint8)[:, 0].T.tolist()
+    rgb = torch.tensor([list(code) for code in distinct + fixed], dtype=torch.float32, device="cpu").T / 255
+    with full_precision(rgb):
+        curves = method._curves(describe_inks(rgb, len(fixed)))
+    moved = from_float(hue_curve.move(curves, rgb)[0].clamp(0, 1), torch.uint8).T.tolist()
     return ["#" + (bytes(moved[distinct.index(code[:3])]) + code[3:]).hex() for code in codes]
 
 

@@ -7,13 +7,13 @@ import cvdtorch as cvd
 
 
 @pytest.mark.parametrize("method", [cvd.Recolor("deutan"), cvd.Decolor(), cvd.LightnessEmbedding("protan")], ids=repr)
-def test_in_a_slow_pan_a_colour_moves_by_less_than_1_from_frame_to_frame(method):
+def test_in_a_slow_pan_a_colour_moves_by_one_level_of_one_channel_at_most(method):
     scene = torch.cat([smooth(1, 32, 128, seed)[0] for seed in (0, 1)], 2)
     frames = torch.stack([scene[:, :, left : left + 64] for left in range(0, 192, 2)])
     frames[..., :3, :16] = smooth(1, 3, 16, seed=9)[0]
-    patch = np.stack([peer_lab(frame[:, :3, :16]) for frame in cvd.Steady(method)(frames)])
-    assert np.linalg.norm(np.diff(patch, axis=0), axis=2).max() < 1
-    assert np.abs(patch[-1] - patch[0]).max() > 1, "the map follows the shot to its new colours"
+    patch = cvd.Steady(method)(frames)[..., :3, :16]
+    assert patch.int().diff(dim=0).abs().sum(1).max() == 1
+    assert np.abs(peer_lab(patch[-1]) - peer_lab(patch[0])).max() > 1, "the map follows the shot to its new colours"
 
 
 def test_a_cut_refits_at_once_and_reset_forgets():

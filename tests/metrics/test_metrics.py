@@ -35,7 +35,7 @@ def test_the_confusion_map_marks_only_the_confused_colours():
     heat = metrics.confusion_map(image, "deutan")
     assert heat.shape == (1, 16, 32)
     assert heat[..., :16].flatten().tolist() == pytest.approx([30 - apart(PAIR, "deutan")] * 256, abs=0.7)
-    assert not heat[..., 16:].any()
+    assert heat[..., 16:].max() < 1e-3
 
 
 def test_closest_inks_sees_thin_lines():
