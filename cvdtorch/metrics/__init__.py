@@ -1,4 +1,4 @@
-"""Scores and a loss. They are proxies, judged through Brettel's model and CIE76, and not by viewers.
+"""Scores and losses. They are proxies, judged through Brettel's model, and not by viewers.
 
 Images are as for every module. A score has the images' leading dimensions, and transparent pixels do not count.
 """
@@ -7,11 +7,13 @@ from cvdtorch.metrics.confusion import closest_inks, confusion_map
 from cvdtorch.metrics.contrast import ContrastLoss, color_shift, invented_contrast, lost_contrast
 from cvdtorch.metrics.gray import GrayScores, gray_scores
 from cvdtorch.metrics.lightness import LightnessError, lightness_error
+from cvdtorch.metrics.matching import MixupLoss, mixups
 
 __all__ = [
     "ContrastLoss",
     "GrayScores",
     "LightnessError",
+    "MixupLoss",
     "closest_inks",
     "color_shift",
     "confusion_map",
@@ -19,4 +21,5 @@ __all__ = [
     "invented_contrast",
     "lightness_error",
     "lost_contrast",
+    "mixups",
 ]

@@ -36,6 +36,15 @@ def check_couple(image: Tensor, original: Tensor) -> tuple[Tensor, Tensor]:
     return batch, source
 
 
+def nan_unless_finite(values: Tensor, *batches: Tensor) -> Tensor:
+    """``values`` ``(B, ...)``, but NaN for an image that holds NaN or infinity anywhere, which clipping would hide."""
+    for batch in batches:
+        if batch.is_floating_point():
+            total = batch.detach().sum((1, 2, 3), dtype=working_dtype(batch))
+            values = torch.where(total.isfinite().view(-1, *[1] * (values.ndim - 1)), values, torch.nan)
+    return values
+
+
 def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS, skip: int | Tensor = 0) -> PairSample:
     """Another ``skip`` gives other pairs. NaN or infinity anywhere in an image makes its weights, and scores, NaN."""
     batch, source = check_couple(image, original)
@@ -44,11 +53,7 @@ def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS, skip: int 
     )
     (colors, _), (original_colors, alpha) = pixels_at(batch, positions), pixels_at(source, positions)
     weights = alpha[:, 0] * alpha[:, 1]
-    weights = weights / weights.sum(1, keepdim=True).clamp_min(1e-12)
-    for images in (batch, source):
-        if images.is_floating_point():
-            total = images.detach().sum((1, 2, 3), dtype=working_dtype(images))
-            weights = torch.where(total.isfinite()[:, None], weights, torch.nan)
+    weights = nan_unless_finite(weights / weights.sum(1, keepdim=True).clamp_min(1e-12), batch, source)
     return PairSample(SRGB_CURVE.decode(colors), SRGB_CURVE.decode(original_colors), weights, tuple(image.shape[:-3]))
 
 
