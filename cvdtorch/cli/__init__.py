@@ -10,10 +10,11 @@ import typer
 from cvdtorch import __version__
 from cvdtorch.cli.commands import balance, check, compare, demo, gray, lut, recolor, run, simulate, spectral
 from cvdtorch.cli.messages import FAILED, describe, say
+from cvdtorch.cli.start import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _module in (simulate, recolor, gray, balance, spectral, run, check, compare, lut, demo):
-    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+    app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -37,7 +38,7 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             app(arguments, prog_name="cvdtorch")
-    except (ValueError, TypeError, OSError, ImportError) as error:
+    except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
         say(f"error: {describe(error)}")
         sys.exit(FAILED)
     finally:

@@ -35,6 +35,14 @@ Severity = Annotated[
 Strength = Annotated[
     float | None, typer.Option(metavar="0-4", help="For the method recolor: from 0 (no change) to 4. By default 1.")
 ]
+Intent = Annotated[
+    str | None,
+    typer.Option(
+        metavar="auto|photo|figure",
+        help="For the method recolor: photo keeps things recognisable, and figure moves colours as far as needed. "
+        "By default auto, which decides for each image.",
+    ),
+]
 Device = Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda, cuda:N or mps.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
 MaxMegapixels = Annotated[float, typer.Option(metavar="NUMBER", help="Refuse a larger image, from its header.")]

@@ -11,6 +11,7 @@ from cvdtorch.cli.options import (
     MEGAPIXELS,
     Deficiencies,
     Device,
+    Intent,
     MaxMegapixels,
     Overwrite,
     Severity,
@@ -36,6 +37,7 @@ def command(
     severity: Severity = None,
     method: Annotated[str | None, method_option(*RECOLORINGS, *GRAYS, *MODELS)] = None,
     strength: Strength = None,
+    intent: Intent = None,
     size: Annotated[
         int | None,
         typer.Option(
@@ -74,8 +76,9 @@ def command(
             f"--method {method} {'takes no input: drop it' if inputs else 'is fitted to images: name some'}"
         )
 
-    if strength is not None and (saved or method not in RECOLORINGS):
-        say("warning: --strength is ignored, because no recolouring is fitted")
+    for flag, value in (("--strength", strength), ("--intent", intent)):
+        if value is not None and (saved or method not in RECOLORINGS):
+            say(f"warning: {flag} is ignored, because no recolouring is fitted")
     if saved:
         if deficiency or severity:
             say("warning: a saved map is converted as it is, whatever the viewer")
@@ -83,7 +86,9 @@ def command(
     elif method in MODELS:
         color_map = cvdtorch.Simulate(only(names, method), amount, method)
     else:
-        module = graying(method) if method in GRAYS else recoloring(method, names, amount, strength=strength)
+        module = (
+            graying(method) if method in GRAYS else recoloring(method, names, amount, strength=strength, intent=intent)
+        )
         images = sample_for_joint_fit([job.source for job in find_files(inputs).files], pixel_limit(max_megapixels))
         color_map = module.fit([image.to(pick_device(device)) for image in images], joint=True)
     if suffix == ".cube":
