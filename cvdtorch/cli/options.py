@@ -11,7 +11,6 @@ import typer
 
 from cvdtorch.checks import check_integer, check_number
 from cvdtorch.cli.messages import say
-from cvdtorch.cli.start import import_torch
 from cvdtorch.viewers import ANOMALY, check_viewers
 
 Deficiency = Annotated[
@@ -126,9 +125,7 @@ def with_batch(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        batch = Batch(**{name: arguments.pop(name) for name in shared})
-        import_torch()
-        command(batch=batch, **arguments)
+        command(batch=Batch(**{name: arguments.pop(name) for name in shared}), **arguments)
 
     run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
