@@ -18,7 +18,7 @@ def test_a_matplotlib_figure(tmp_path, cli, kind, suffix):
     assert_follows_the_map(cli, tmp_path / f"in.{suffix}")
 
 
-@pytest.mark.parametrize("name", ["matplotlib_markers.pdf", "ggplot_ridges.svg", "metro_berlin.svg"])
+@pytest.mark.parametrize("name", ["ggplot_predictions.pdf", "ggplot_ridges.svg", "metro_berlin.svg"])
 def test_recolor_puts_a_public_figure_through_the_map_that_lut_exports(tmp_path, cli, name):
     source, target = shared("vector", name), tmp_path / name
     assert cli("recolor", source, "-o", target)[0] == cli("lut", source, "-o", tmp_path / "a.safetensors")[0] == 0
