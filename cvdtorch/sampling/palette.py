@@ -1,4 +1,4 @@
-"""A fixed-size summary of an image's colours, and of which lie near which."""
+"""A fixed-size summary of an image's colours."""
 
 from typing import NamedTuple
 
@@ -7,41 +7,34 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.lab import rgb_to_lab
+from cvdtorch.core.tiles import groups
 from cvdtorch.sampling.histogram import bin_index, sums_by
-from cvdtorch.sampling.pairs import near_deviation, pair_positions, pixels_at, side_by_side, spread
+from cvdtorch.sampling.pairs import pixel_positions, pixels_at, side_by_side
 
-_PAIRS = 8192
+_PIXELS = 16384
 _BIN_WIDTH = 8
-_DRAWS = 8
 
 
 class Palette(NamedTuple):
-    """K colours for each of B images. Each of the three weightings sums to 1, or to 0 for a transparent image."""
+    """K colours for each of B images."""
 
     lab: Tensor  #: ``(B, 3, K)``
-    area: Tensor  #: ``(B, K)``: each colour's share of the pixels
-    variety: Tensor  #: ``(B, K)``: each colour's share of the occupied colour bins
-    commonest: Tensor  #: ``(B, 1)``: the fullest bin's count over the mean count of the occupied bins
-    neighbours: Tensor  #: ``(B, K, K)``, symmetric: how often two colours lie near each other
-    members: Tensor  #: ``(B, draws, 3, K)``: the Lab of real pixels, drawn from those that each colour stands for
+    area: Tensor  #: ``(B, K)``: each colour's share of the pixels, or 0 in a transparent image
 
 
 @torch.no_grad()
-def extract_palette(batches: list[Tensor], joint: bool, size: int, reach: float | None = None) -> Palette:
-    """Cluster a sample of pixel pairs into ``size`` colours.
-
-    ``reach`` is the deviation of a pair's displacement in pixels; by default 5% of the shorter side.
-    """
-    count = max(256, _PAIRS // sum(map(len, batches))) if joint else _PAIRS
-    samples = [pixels_at(batch, pair_positions(batch, count, reach or near_deviation(batch))) for batch in batches]
+def extract_palette(batches: list[Tensor], joint: bool, size: int) -> Palette:
+    """Cluster a sample of pixels into ``size`` colours."""
+    count = max(256, _PIXELS // sum(map(len, batches))) if joint else _PIXELS
+    samples = [pixels_at(batch, pixel_positions(batch, count)[None]) for batch in batches]
     rgb, weights = (side_by_side(list(parts), joint) for parts in zip(*samples, strict=True))
     # A few images at a time, so that the pixels × palette distances stay small.
-    parts = [_cluster(*part, size) for part in zip(rgb.split(4), weights.split(4), strict=True)]
+    parts = [_cluster(*part, size) for part in zip(groups(rgb, 4), groups(weights, 4), strict=True)]
     return Palette(*map(torch.cat, zip(*parts, strict=True)))
 
 
-def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
-    weights, levels = pair_weights.flatten(1), (rgb * 255).round_()
+def _cluster(rgb: Tensor, opacity: Tensor, size: int) -> Palette:
+    weights, levels = opacity.flatten(1), (rgb * 255).round_()
     lab = rgb_to_lab(rgb).flatten(2) * (weights > 0)[:, None]
     bins = bin_index(levels, _BIN_WIDTH).flatten(1)
     crowding = sums_by(weights, bins, (256 // _BIN_WIDTH) ** 3).gather(1, bins).clamp_min(1e-12)
@@ -54,29 +47,10 @@ def _cluster(rgb: Tensor, pair_weights: Tensor, size: int) -> Palette:
     seeds = order.gather(1, torch.searchsorted(along, marks).clamp_(max=order.shape[1] - 1))
     centres = lab.gather(2, seeds[:, None].expand(-1, 3, -1))
 
-    labels = torch.cat([_nearest(part, centres) for part in lab.split(2048 // len(lab), 2)], 1)
+    labels = torch.cat([_nearest(part, centres) for part in lab.split(512, 2)], 1)
     area = sums_by(weights, labels, size)
     means = sums_by(lab * weights[:, None], labels[:, None], size) / area[:, None].clamp_min(1e-12)
-    variety = sums_by(weights / crowding, labels, size)
-    first, second = labels.chunk(2, 1)
-    near = F.normalize(sums_by(pair_weights.prod(1), first * size + second, size * size), p=1).view(-1, size, size)
-    means = torch.where(area[:, None] > 0, means, centres)
-    return Palette(
-        means,
-        F.normalize(area, p=1),
-        F.normalize(variety, p=1),
-        (crowding.amax(1) * variety.sum(1) / area.sum(1).clamp_min(1e-12))[:, None],
-        (near + near.mT) / 2,
-        torch.where(area[:, None, None] > 0, _members(lab, weights, labels, area), means[:, None]),
-    )
-
-
-def _members(lab: Tensor, weights: Tensor, labels: Tensor, area: Tensor) -> Tensor:
-    order = labels.int().argsort(dim=1, stable=True)
-    places = spread(_DRAWS * area.shape[1], 3, area.device).view(-1, _DRAWS).T
-    marks = area.cumsum(1)[:, None] - places * area[:, None]
-    chosen = torch.searchsorted(weights.gather(1, order).cumsum(1), marks.flatten(1)).clamp_(max=order.shape[1] - 1)
-    return lab.gather(2, order.gather(1, chosen)[:, None].expand(-1, 3, -1)).unflatten(2, (_DRAWS, -1)).transpose(1, 2)
+    return Palette(torch.where(area[:, None] > 0, means, centres), F.normalize(area, p=1))
 
 
 def _z_order(levels: Tensor) -> Tensor:
