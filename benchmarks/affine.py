@@ -33,24 +33,32 @@ def stretch(image: torch.Tensor, result: torch.Tensor, space: str) -> float:
     return float((torch.pdist(before) - torch.pdist(after)).abs().max())
 
 
+def scores_of(couples: list[tuple[torch.Tensor, torch.Tensor]], viewer: str) -> list[np.ndarray]:
+    measures = (metrics.mixups, metrics.lost_contrast)
+    return [np.array([measure(new, viewer, original=old) for old, new in couples]) for measure in measures]
+
+
 def main() -> None:
     paths = [path for folder in sys.argv[1:] for path in sorted(Path(folder).iterdir())]
     images = [to_tensor(np.asarray(as_pillow(read_image(path)))) for path in paths]
     if not images:
         sys.exit(__doc__)
-    header("viewer", "settings", "recovered", f"harmed, of {len(images)}", "shift", "gain", "distances move by")
+    header(
+        "viewer", "settings", "cleared", f"harmed, of {len(images)}", "recovered", "shift", "gain", "distances move by"
+    )
     for viewer in ("deutan", "protan", "tritan"):
-        before = np.array([metrics.lost_contrast(image, viewer) for image in images])
+        before, lost = scores_of([(image, image) for image in images], viewer)
         for name, settings in list(SETTINGS.items())[: None if viewer == "deutan" else 3]:
             method = AffineRecolor(**settings | {"deficiency": viewer})
             fitted = method.fit(images)
             couples = [(image, fitted[index](image)) for index, image in enumerate(images)]
-            after = np.array([metrics.lost_contrast(new, viewer, original=old) for old, new in couples])
+            after, still_lost = scores_of(couples, viewer)
             moves = [stretch(old, new, method.space) for old, new in couples]
             low, median, high = np.percentile(fitted.gain, (25, 50, 75))
             scores = (
                 f"{1 - after.sum() / before.sum():.2f}",
-                f"{(after > 1.05 * before + 0.05).sum()}",
+                f"{(after > before + 0.005).sum()}",
+                f"{1 - still_lost.sum() / lost.sum():.2f}",
                 f"{np.mean([metrics.color_shift(new, old) for old, new in couples]):.1f}",
                 f"{median:.0%} ({low:.0%} to {high:.0%})",
                 f"{np.median(moves):.0f}, at most {max(moves):.0f}",
