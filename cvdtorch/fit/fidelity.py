@@ -15,7 +15,8 @@ from cvdtorch.sampling.scene import Scene
 # How far a colour may turn toward yellow and toward magenta, in degrees, and the share of its chroma that it may lose.
 # Skin, hair, wood and ripe fruit are warm, and look wrong at once. Leaves and sky bear more.
 _WARM_ROOM, _COOL_ROOM = (26.0, 9.0, 0.3), (50.0, 50.0, 0.7)
-_FAINT = 5.0  # a chroma that is not yet seen as a colour of its own
+_FAINT, _VIVID = 5.0, 8.0  # a chroma that is not yet seen as a colour of its own, and one that is
+_OPPOSITE = (-0.08, -0.18)  # the cosines between which a hue comes to lie opposite another
 # WCAG's ratios for large text and for body text. The second has a margin, as the term is a spring and not a wall.
 _LARGE, _BODY, _BODY_MARGIN = math.log(3.0), math.log(4.4), math.log(4.9)
 
@@ -89,13 +90,11 @@ class Flips(_Fences):
 
     def __init__(self, normal: Sight, before: Sight, viewers: tuple[Viewer, ...], prices: Settings[Tensor]) -> None:
         orange_and_azure = constant(((1.0, 0.0), (0.5, 0.5), (0.0, 1.0)), prices.flip)[None, :, None]
-        ends = look(orange_and_azure, viewers)[0][:, 1:, 1:3]
-        axis = F.normalize(ends[..., :1] - ends[..., 1:], dim=2, eps=1.0)
-        side = (10 * (normal.spots[:, :, 1:] * axis).sum(2) / _polar(normal.spots)[0].clamp_min(1)).clamp(-1, 1)
-        directions = -side[:, :, None] * axis
-        limits = (before.spots[:, 1:, 1:] * directions).sum(2).clamp_min(_FAINT)
-        weights = prices.flip / (side.shape[1] * side.shape[3])
-        super().__init__(slice(1, None), directions[..., None], limits[..., None], weights)
+        hues = F.normalize(look(orange_and_azure, viewers)[0][:, 1:, 1:3, :, None], dim=2, eps=1.0)
+        cosines = (normal.spots[:, :, 1:, ..., None] * hues).sum(2) / _polar(normal.spots)[0].clamp_min(1)[..., None]
+        directions = hues * ramp(cosines, *_OPPOSITE)[:, :, None]
+        limits = (before.spots[:, 1:, 1:, ..., None] * directions).sum(2).clamp_min(_VIVID)
+        super().__init__(slice(1, None), directions, limits, prices.flip / (limits.shape[1] * limits.shape[3]))
 
 
 class Text:

@@ -17,14 +17,15 @@ from cvdtorch.fit.cost import Cost, stiffness
 from cvdtorch.fit.need import need
 from cvdtorch.fit.settings import Settings, blend
 from cvdtorch.fit.views import Viewer
-from cvdtorch.maps.hue_curve import HUES, PURE, TONES, bounds
+from cvdtorch.maps.hue_curve import HUES, PURE, TONES, bounds, ordered
 from cvdtorch.sampling.pairs import spread
 from cvdtorch.sampling.scene import Scene
 
-_STARTS, _FIRST_STEPS, _LAST_STEPS = 14, 6, 28
+_STARTS, _FIRST_STEPS, _LAST_STEPS = 14, 6, 27
 _FIRST_STRIDE, _LAST_STRIDE, _DRAWS = 8, 4, (0, 2, 1, 3)  # which spots a step sees. The last steps take turns
 _REACH, _STEP = 0.45, 0.14  # of a start and of the first step, in RGB for a pure hue
 _MOMENTUM, _MEMORY = 0.75, 0.95  # Adam's betas
+_ORDER_EVERY = 4  # steps, counted back from the last. Each time costs a tenth of a step's launches
 _HANDICAP = 1e-3  # each start must beat the one before by this share, so that equal costs are no tie
 
 
@@ -88,4 +89,6 @@ def _descend(costs: list[Cost], curves: Tensor, low: Tensor, high: Tensor, steps
         scale = power.add(power.mean(3, keepdim=True) + 5e-6, alpha=0.02).sqrt_()
         length = _STEP * (1 - (1 - last) * step / steps)
         curves = curves.addcdiv(velocity.lerp(slope, 1 - _MOMENTUM), scale, value=-length).clamp(low, high)
+        if (steps - step) % _ORDER_EVERY == 1:
+            curves = ordered(curves.transpose(1, 2).unflatten(3, (TONES, HUES))).flatten(3).transpose(1, 2)
     return curves

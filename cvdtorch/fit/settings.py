@@ -37,16 +37,12 @@ class Settings(NamedTuple, Generic[T]):
     tint: T  #: from 0 to 1, how far faint tints may deepen. In a photograph that would ring the highlights
     scatter: T  #: how far the starts differ from hue to hue. Inks have many arrangements to try
 
-    def cheaper(self, times: float) -> "Settings[T]":
-        """The same, with change costing less."""
-        return self._replace(shift=self.shift / times, far=self.far / times, hue=self.hue / times)
-
 
 # fmt: off
 PHOTO = Settings(
     noise=6.0, new=0.3, shared=0.45, inks=0.0, ink_gap=24.0, ink_room=250.0, merging=2.0,
     kept=0.75, kept_chroma=0.75, strain=0.03, rim=0.7, shift=0.0032, far=3e-5, skin=1.5,
-    hue=0.008, flip=0.03, text=0.0, bend=0.0003, tint=0.0, scatter=0.0,
+    hue=0.008, flip=0.006, text=0.0, bend=0.0003, tint=0.0, scatter=0.0,
 )
 FIGURE = Settings(
     noise=6.6, new=3.5, shared=1.5, inks=1.5, ink_gap=24.0, ink_room=250.0, merging=2.0,
@@ -54,12 +50,17 @@ FIGURE = Settings(
     hue=0.0, flip=0.0, text=0.7, bend=0.001, tint=1.0, scatter=0.1,
 )
 GRAY_PHOTO = Settings(
-    noise=6.0, new=0.2, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=100.0, merging=5.0,
-    kept=1.0, kept_chroma=1.7, strain=0.1, rim=0.15, shift=0.003, far=5e-5, skin=1.0,
-    hue=0.0, flip=0.0, text=0.0, bend=0.0005, tint=0.0, scatter=0.0,
+    noise=6.0, new=0.2, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=100.0, merging=3.3,
+    kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.08, shift=0.0022, far=5e-5, skin=1.0,
+    hue=0.0, flip=0.0, text=0.0, bend=0.0002, tint=0.0, scatter=0.0,
 )
 # fmt: on
 GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.0, skin=0.0, text=0.1, scatter=0.1)
+
+
+def cheaper(prices: Settings[float], times: float) -> Settings[float]:
+    """The same, with change costing less."""
+    return prices._replace(shift=prices.shift / times, far=prices.far / times, hue=prices.hue / times)
 
 
 def blend(photo: Settings[float], figure: Settings[float], share: Tensor) -> Settings[Tensor]:

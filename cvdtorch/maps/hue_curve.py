@@ -33,14 +33,28 @@ def bounds(like: Tensor) -> tuple[Tensor, Tensor]:
     return constant(_LOW, like), constant(_HIGH, like)
 
 
+def ordered(curves: Tensor) -> Tensor:
+    """The curves, with pale tones raised and dark ones lowered until luma rises all the way from black to white."""
+    pure, pale, dark, tint = curves.unbind(-2)
+    turn = 2 * pure + constant(PURE, curves)  # here the parabola's middle control point is level with its end
+    luma = constant(((0.3,), (0.59,), (0.11,)), curves)
+    too_dark, too_light = ((luma * excess).sum(-2, keepdim=True).relu() for excess in (turn - 1 - pale, dark - turn))
+    return torch.stack([pure, pale + too_dark, dark - too_light, tint], -2).clamp(*bounds(curves))
+
+
+def cylinder(rgb: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """For colours ``(..., 3, n)``: the hue in [0, HUES], and the shares of pure colour and of white, ``(..., 1, n)``."""
+    white = rgb.amin(-2, keepdim=True)
+    chroma = rgb.amax(-2, keepdim=True) - white
+    r, g, b = ((rgb - white) / chroma.clamp_min(1e-6)).chunk(3, -2)
+    from_red = 1 - r + g + b  # in sixths of the circle, either way round
+    return torch.where(g >= b, from_red, 6 - from_red) * (HUES / 6), chroma, white
+
+
 def coordinates(rgb: Tensor) -> tuple[Tensor, Tensor]:
-    """For colours ``(..., 3, n)``: the hue ``(..., 1, n)`` in [0, HUES], and each D's weight ``(..., TONES, n)``."""
-    high, low = rgb.amax(-2, keepdim=True), rgb.amin(-2, keepdim=True)
-    chroma = high - low
-    r, g, b = ((rgb - low) / chroma.clamp_min(1e-6)).chunk(3, -2)
-    from_red = 1 - r + torch.maximum(g, b) + torch.minimum(g, b)  # in sixths of the circle, either way round
-    hue = torch.where(g >= b, from_red, 6 - from_red) * (HUES / 6)
-    return hue, chroma * torch.cat([chroma, low, 1 - high, 3 * low**5], -2)
+    """The hue, and each D's weight ``(..., TONES, n)``."""
+    hue, chroma, white = cylinder(rgb)
+    return hue, chroma * torch.cat([chroma, white, 1 - chroma - white, 3 * white**5], -2)
 
 
 def basis(rgb: Tensor) -> Tensor:

@@ -7,7 +7,7 @@ from torch import Tensor
 from cvdtorch.checks import check_choice, check_number
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.fit.search import fit_curves
-from cvdtorch.fit.settings import FIGURE, PHOTO
+from cvdtorch.fit.settings import FIGURE, PHOTO, cheaper
 from cvdtorch.fit.views import NORMAL
 from cvdtorch.maps import hue_curve
 from cvdtorch.maps.lut import ColorLUT
@@ -60,5 +60,5 @@ class Recolor(AdaptiveMethod):
         viewers = [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
         # A milder viewer loses less, so change is worth less to them.
         worth = max(1.0, self.strength) ** 2 * max(self.severity, _SLIGHT)
-        curves = fit_curves(scene, (NORMAL, *viewers), PHOTO.cheaper(worth), FIGURE.cheaper(worth))
+        curves = fit_curves(scene, (NORMAL, *viewers), cheaper(PHOTO, worth), cheaper(FIGURE, worth))
         return curves * (min(1.0, self.strength) * min(1.0, self.severity / _SLIGHT))

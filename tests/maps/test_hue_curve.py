@@ -26,6 +26,16 @@ def test_no_curve_within_the_bounds_leaves_the_gamut_or_moves_a_gray():
         assert (table[..., node, node, node] == node / 32).all()
 
 
+def test_an_ordered_curve_has_no_dark_highlight_and_no_light_shadow():
+    curves, luma = hue_curve.ordered(extreme_curves(8) * torch.tensor([0.5, 0.5, 0.5, 0])[:, None]), (0.3, 0.59, 0.11)
+    for pure in torch.tensor(hue_curve.PURE).T[..., None]:
+        shares = torch.linspace(0, 1, 12)
+        path = hue_curve.move(curves, torch.cat([pure * shares, pure + (1 - pure) * shares], 1))
+        assert (path * torch.tensor(luma)[:, None]).sum(
+            1
+        ).diff().min() > -4 / 255  # the gamut's bounds have the last word
+
+
 def test_the_basis_and_the_table_give_the_same_map():
     curves, rgb = extreme_curves(1)[..., :1].expand(-1, -1, -1, hue_curve.HUES) * 0.2, noise(3, 500)
     moved = hue_curve.move(curves, rgb)[0]

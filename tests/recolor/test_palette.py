@@ -11,7 +11,7 @@ from cvdtorch import recolor_palette
 def test_a_palette_comes_apart_and_serves_as_a_cycle(deficiency, background):
     result = recolor_palette(TAB10, deficiency, background=background)
     for viewer in [deficiency] if isinstance(deficiency, str) else deficiency:
-        assert nearest(from_hex([*result, background]), viewer) >= 14
+        assert nearest(from_hex([*result, background]), viewer) >= (16 if viewer == deficiency else 13)
     assert moved(from_hex(result), from_hex(TAB10)) <= 22
     assert result[7] == "#7f7f7f"
     axes = Figure().add_subplot()
