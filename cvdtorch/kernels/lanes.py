@@ -12,17 +12,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-#: Pixels in one step of a loop. LLVM splits the vectors for a CPU with narrower registers.
-WIDTH = 16
-
 
 class Loop:
-    """A function that runs its body for each ``WIDTH`` of ``count`` pixels, of which there must be at least that many.
+    """A function that runs its body for each ``width`` of ``count`` pixels, of which there must be at least that many.
 
     Its arguments are ``count``, then the named addresses and integers. In the body, ``%at`` is the first pixel's index.
+    LLVM splits the vectors to fit the CPU's registers.
     """
 
-    def __init__(self, addresses: Sequence[str], integers: Sequence[str]) -> None:
+    def __init__(self, width: int, addresses: Sequence[str], integers: Sequence[str]) -> None:
+        self.width = width
         self.arguments = ["i64 %count", *(f"ptr %{name}" for name in addresses), *(f"i64 %{name}" for name in integers)]
         self.lines: list[str] = []
 
@@ -31,18 +30,18 @@ class Loop:
         self.lines.append(f"%v{len(self.lines)} = {instruction}")
         return f"%v{len(self.lines) - 1}"
 
-    def lanes(self, instruction: str, kind: str, size: int = WIDTH) -> Lanes:
+    def lanes(self, instruction: str, kind: str, size: int) -> Lanes:
         return Lanes(self, self.emit(instruction), kind, size)
 
     def offset(self, address: str, kind: str, index: str | int) -> str:
         return self.emit(f"getelementptr {kind}, ptr {address}, i64 {index}")
 
-    def load(self, address: str, kind: str, size: int = WIDTH) -> Lanes:
+    def load(self, address: str, kind: str, size: int) -> Lanes:
         return self.lanes(f"load <{size} x {kind}>, ptr {address}, align 1", kind, size)
 
     def number(self, address: str, index: int) -> Lanes:
         """One float of an array, in every lane."""
-        return self.load(self.offset(address, "float", index), "float", 1).pick([0] * WIDTH)
+        return self.load(self.offset(address, "float", index), "float", 1).pick([0] * self.width)
 
     def compile(self) -> Callable[..., None]:
         """Machine code for this CPU. ctypes releases the GIL while it runs."""
@@ -65,7 +64,7 @@ class Loop:
             done:
                 ret void
             }}
-        """.format(width=WIDTH, arguments=", ".join(self.arguments), body="\n".join(self.lines))
+        """.format(width=self.width, arguments=", ".join(self.arguments), body="\n".join(self.lines))
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         llvm.check_jit_execution()
@@ -134,7 +133,7 @@ class Lanes:
         return self.where(self < bound, bound)
 
     def sqrt(self) -> Lanes:
-        return self.loop.lanes(f"call <{WIDTH} x float> @llvm.sqrt.v{WIDTH}f32({self})", "float")
+        return self.loop.lanes(f"call <{self.size} x float> @llvm.sqrt.v{self.size}f32({self})", "float", self.size)
 
     def cast(self, operation: str, kind: str) -> Lanes:
         return self.loop.lanes(f"{operation} {self} to <{self.size} x {kind}>", kind, self.size)
@@ -151,7 +150,8 @@ class Lanes:
     def rows_of(self, address: str) -> Lanes:
         """For each lane, the four floats of an array that start at that index, end to end."""
         loop, indices = self.loop, self.cast("fptosi", "i32")
-        starts = (loop.emit(f"zext i32 {loop.emit(f'extractelement {indices}, i32 {i}')} to i64") for i in range(WIDTH))
+        each = (loop.emit(f"extractelement {indices}, i32 {lane}") for lane in range(self.size))
+        starts = (loop.emit(f"zext i32 {index} to i64") for index in each)
         return join([loop.load(loop.offset(address, "float", start), "float", 4) for start in starts])
 
 

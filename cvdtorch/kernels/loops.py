@@ -8,7 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.kernels.lanes import WIDTH, Lanes, Loop, join
+from cvdtorch.kernels.lanes import Lanes, Loop, join
+
+#: Pixels in a step. The curves are long chains of dependent operations, which a CPU overlaps if it has several at
+#: once. A table gains little from that, and takes longer to compile.
+WIDTH, _TABLE_WIDTH = 64, 16
 
 
 class Pixels(NamedTuple):
@@ -25,7 +29,9 @@ def compiled(steps: tuple[str, ...], source: Pixels, target: Pixels) -> Callable
 
     ``numbers`` is the address of a matrix or a table. A plane is the number of elements from one channel to the next.
     """
-    loop = Loop(("source", "target", "numbers"), ("source_plane", "target_plane"))
+    loop = Loop(
+        _TABLE_WIDTH if "table" in steps else WIDTH, ("source", "target", "numbers"), ("source_plane", "target_plane")
+    )
     stored = _read(loop, "source", source)
     rgb = [_to_float(stored[channel % source.channels]) for channel in range(3)]
     for step in steps:
@@ -48,19 +54,20 @@ def _addresses(loop: Loop, name: str, pixels: Pixels) -> list[str]:
 def _read(loop: Loop, name: str, pixels: Pixels) -> list[Lanes]:
     addresses = _addresses(loop, name, pixels)
     if pixels.interleaved:
-        return _channels(loop.load(addresses[0], pixels.kind, WIDTH * pixels.channels))
-    return [loop.load(address, pixels.kind) for address in addresses]
+        return _channels(loop.load(addresses[0], pixels.kind, loop.width * pixels.channels))
+    return [loop.load(address, pixels.kind, loop.width) for address in addresses]
 
 
 def _write(loop: Loop, name: str, pixels: Pixels, channels: list[Lanes]) -> None:
     if pixels.interleaved:
-        channels = [join(channels).pick(WIDTH * c + lane for lane in range(WIDTH) for c in range(pixels.channels))]
+        places = (loop.width * channel + lane for lane in range(loop.width) for channel in range(pixels.channels))
+        channels = [join(channels).pick(places)]
     for values, address in zip(channels, _addresses(loop, name, pixels), strict=True):
         values.store(address)
 
 
 def _channels(interleaved: Lanes) -> list[Lanes]:
-    count = interleaved.size // WIDTH
+    count = interleaved.size // interleaved.loop.width
     return [interleaved.pick(range(channel, interleaved.size, count)) for channel in range(count)]
 
 
@@ -126,7 +133,8 @@ def _table(loop: Loop, rgb: list[Lanes]) -> list[Lanes]:
     end = start + reduce(add, strides)
     nodes = [index.rows_of("%numbers") for index in (start, start + first, end - last, end)]
     weights = (1 - high, high - middle, middle - low, low)
-    return _channels(_dot(nodes, [weight.pick(lane // 4 for lane in range(4 * WIDTH)) for weight in weights]))[:3]
+    fourfold = [weight.pick(lane // 4 for lane in range(4 * loop.width)) for weight in weights]
+    return _channels(_dot(nodes, fourfold))[:3]
 
 
 _STEPS: dict[str, Callable[[Loop, list[Lanes]], list[Lanes]]] = {

@@ -13,8 +13,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from cvdtorch.kernels.lanes import WIDTH
-from cvdtorch.kernels.loops import Pixels, compiled
+from cvdtorch.kernels.loops import WIDTH, Pixels, compiled
 
 _KINDS = {torch.uint8: "i8", torch.float32: "float"}
 #: A call with fewer pixels stays with torch, so that a job of a few icons or swatches compiles nothing.
