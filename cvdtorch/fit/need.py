@@ -6,9 +6,10 @@ Each limit here is a short ramp, so that no rounding error can switch the result
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import constant, ramp
+from cvdtorch.color.ops import ramp
 from cvdtorch.fit.mixups import wrongness
-from cvdtorch.fit.sight import Pairs, Sight, squared_length
+from cvdtorch.fit.scales import drawn, on_a_scale
+from cvdtorch.fit.sight import Pairs, Sight
 from cvdtorch.fit.views import NORMAL, Viewer, look
 from cvdtorch.sampling.scene import Scene
 
@@ -28,10 +29,8 @@ def need(scene: Scene, viewers: tuple[Viewer, ...]) -> Tensor:
 def _confused_spots(sight: Sight, figure: Tensor) -> Tensor:
     """The share of spots that look like a quite different one. In a figure, near misses along a scale do not count."""
     normal, seen, kept = _distances(sight.spot_pairs)
-    drawn = ramp(sight.spots[:, :1, 0], 99.5, 98.5)  # a white page is no part of a scale
-    far = (
-        ramp(normal, 23, 25) * ramp(seen, 13.5, 12.5) * ramp(kept, 0.46, 0.44) * drawn[..., None] * drawn[..., None, :]
-    )
+    ink = drawn(sight.spots[:, :1])
+    far = ramp(normal, 23, 25) * ramp(seen, 13.5, 12.5) * ramp(kept, 0.46, 0.44) * ink[..., None] * ink[..., None, :]
     near = wrongness(sight.spot_pairs.views(slice(1))) * ramp(seen, 9, 6) * ramp(kept, 0.4, 0.25)
     near = near * (1 - figure.view(-1, 1, 1, 1, 1) * ramp(normal, 23, 21))
     return torch.maximum(near, far).amax(4).mean(3).amax((1, 2))
@@ -41,27 +40,10 @@ def _close_inks(sight: Sight, confidence: Tensor) -> Tensor:
     """Whether the deficiency brings two inks too close. Those that belong to a scale are judged as spots instead."""
     normal, seen, kept = _distances(sight.ink_pairs)
     sure = ramp(confidence, 0.6, 0.8)[:, None, None]
-    counted = sure * (1 - torch.maximum(_in_steps(sight, normal, sure), _in_gradient(sight)))
+    counted = sure * (1 - on_a_scale(sight.inks[:, :1], sure, sight.spots[:, :1]))
     lost = torch.maximum(ramp(kept, 0.4, 0.37) * ramp(normal, 3, 3.5), ramp(kept, 0.85, 0.8) * ramp(normal, 16, 17))
     close = lost * ramp(seen, _COMFORTABLE + 0.5, _COMFORTABLE)
     return (close * counted[..., None] * counted[..., None, :]).amax((1, 2, 3, 4))
-
-
-def _in_steps(sight: Sight, normal: Tensor, sure: Tensor) -> Tensor:
-    """Whether an ink is one of three that lie evenly along a short line, none of them the white page."""
-    drawn = sure * ramp(sight.inks[:, :1, 0], 99.5, 98.5)
-    linked = ramp(normal, 3, 4) * ramp(normal, 30, 28) * drawn[..., None] * drawn[..., None, :]
-    # The last three dimensions are one end, the middle and the other end.
-    detour = torch.maximum(normal[..., None], normal[..., None, :, :]) / normal[..., None, :].clamp_min(1e-3)
-    triples = linked[..., None] * linked[..., None, :, :] * ramp(detour, 0.66, 0.62)
-    return torch.maximum(triples.amax((4, 5)), triples.amax((3, 5)))
-
-
-def _in_gradient(sight: Sight) -> Tensor:
-    """Whether spots lead away from an ink at every distance, as from the clipped end of a heat map."""
-    gaps = squared_length(sight.inks[:, :1, ..., None] - sight.spots[:, :1, :, :, None]).sqrt()
-    rings = ramp((gaps[..., None] - constant((7.0, 14.0, 21.0, 28.0), gaps)).abs(), 4, 3).mean(4)
-    return ramp(rings.amin(4), 0.005, 0.015)
 
 
 def _distances(pairs: Pairs) -> tuple[Tensor, Tensor, Tensor]:

@@ -43,7 +43,7 @@ def ordered(curves: Tensor) -> Tensor:
 
 
 def cylinder(rgb: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """For colours ``(..., 3, n)``: the hue in [0, HUES], and the shares of pure colour and of white, ``(..., 1, n)``."""
+    """For colours ``(..., 3, n)``: the hue in [0, HUES] and the shares c and w, each ``(..., 1, n)``."""
     white = rgb.amin(-2, keepdim=True)
     chroma = rgb.amax(-2, keepdim=True) - white
     r, g, b = ((rgb - white) / chroma.clamp_min(1e-6)).chunk(3, -2)

@@ -22,20 +22,20 @@ from cvdtorch.sampling.distinct import sample_distinct
 from cvdtorch.simulate import Simulate
 
 
-def _rendered(figure: Any) -> Tensor:
+def rendered(figure: Any, dpi: float | None = None) -> Tensor:
     buffer = BytesIO()
-    figure.savefig(buffer, format="png")
+    figure.savefig(buffer, format="png", dpi=dpi)
     return to_tensor(np.asarray(Image.open(buffer).convert("RGBA")))
 
 
 def simulate_figure(figure: Any, deficiency: str, severity: float | str | None = None) -> Image.Image:
     """A matplotlib figure as this viewer sees it. The figure is left as it is."""
-    return as_pillow(Simulate(deficiency, severity)(_rendered(figure)))
+    return as_pillow(Simulate(deficiency, severity)(rendered(figure)))
 
 
 def recolor_figure(figure: Any, deficiency: str | Sequence[str], severity: float | str | None = None) -> Image.Image:
     """A picture of a matplotlib figure, through ``Recolor``. For vector output, draw it with ``recolor_palette``."""
-    return as_pillow(Recolor(deficiency, severity)(_rendered(figure)))
+    return as_pillow(Recolor(deficiency, severity, intent="figure")(rendered(figure)))
 
 
 @torch.no_grad()

@@ -10,7 +10,7 @@ from cvdtorch.maps import hue_curve
 from cvdtorch.recolor.recolor import Recolor
 from cvdtorch.sampling.scene import describe_inks
 
-_HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")
+HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")
 
 
 def recolor_palette(
@@ -31,9 +31,9 @@ def recolor_palette(
     method = Recolor(deficiency, severity, strength=strength)
     if isinstance(colors, str):
         raise TypeError(f"colors is a list of hex colours, got the string {colors!r}: put it in a list")
-    codes = [_parse(color) for color in colors]
+    codes = [parse_hex(color) for color in colors]
     distinct = list(dict.fromkeys(code[:3] for code in codes))
-    fixed = [] if background is None else [_parse(background)[:3]]
+    fixed = [] if background is None else [parse_hex(background)[:3]]
     if len(distinct) > 64:
         raise ValueError(f"a palette has at most 64 colours, got {len(distinct)}: recolour the figure instead")
     if not distinct:
@@ -45,8 +45,8 @@ def recolor_palette(
     return ["#" + (bytes(moved[distinct.index(code[:3])]) + code[3:]).hex() for code in codes]
 
 
-def _parse(color: str) -> bytes:
-    match = _HEX.fullmatch(color.strip()) if isinstance(color, str) else None
+def parse_hex(color: str) -> bytes:
+    match = HEX.fullmatch(color.strip()) if isinstance(color, str) else None
     if match is None:
         raise ValueError(
             f"expected a hex colour such as '#1f77b4', got {color!r}: matplotlib.colors.to_hex converts it"

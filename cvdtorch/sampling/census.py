@@ -55,16 +55,19 @@ class Crosses(NamedTuple):
         return (self.alpha[:, 0] * PIXEL).ceil().long() * max(1, _SMALLEST // len(self.positions))
 
     def bins(self) -> Tensor:
-        return _number(self.levels[:, :, 0], 256 // SIDE)
+        return number(self.levels[:, :, 0], 256 // SIDE)
 
 
 def take_census(batch: Tensor, most: int = _SAMPLES) -> Census:
     """A census of each image, from ``most`` of its pixels."""
-    crosses = Crosses.of(batch, most)
+    return census_of(Crosses.of(batch, most))
+
+
+def census_of(crosses: Crosses) -> Census:
     (here, left, _, right, _), weights = crosses.levels.unbind(2), crosses.weights()
     values = F.pad(here.long(), (0, 0, 0, 1), value=1) * (weights * crosses.unblended)[:, None]
     bins = crosses.bins() + BINS * crosses.solid
-    sums = values.new_zeros(len(batch), 4, 2 * BINS).scatter_add_(2, bins[:, None].expand_as(values), values)
+    sums = values.new_zeros(len(values), 4, 2 * BINS).scatter_add_(2, bins[:, None].expand_as(values), values)
     edges = _edges(left, right, (crosses.alpha[:, 1] * crosses.alpha[:, 3] > 0.5) * weights)
     return Census(sums[..., :BINS] + sums[..., BINS:], sums[..., BINS:], *edges)
 
@@ -82,7 +85,7 @@ def _pooled(*parts: Census) -> Census:
     return Census(unblended, solid, edge_counts, edges.amax(0, keepdim=True))
 
 
-def _number(levels: Tensor, width: int) -> Tensor:
+def number(levels: Tensor, width: int) -> Tensor:
     """The index of the bin, ``width`` levels wide, of each of the colours ``(B, 3, n)``."""
     side = 256 // width
     return ((levels * (1 / width)).floor_() * constant(((side * side,), (side,), (1,)), levels)).sum(1).long()
@@ -97,8 +100,8 @@ def _edges(left: Tensor, right: Tensor, weights: Tensor) -> tuple[Tensor, Tensor
     flip = (first > second)[:, None]
     dark, light = torch.where(flip, right, left), torch.where(flip, left, right)
     weights = weights * (ratio > 2.4)
-    slots = (_number(dark, 32) * 2503 + _number(light, 32)) % _EDGE_SLOTS
-    packed = ((ratio * 1024).long() << 48 | _number(light, 1) << 24 | _number(dark, 1)) * (weights > 0)
+    slots = (number(dark, 32) * 2503 + number(light, 32)) % _EDGE_SLOTS
+    packed = ((ratio * 1024).long() << 48 | number(light, 1) << 24 | number(dark, 1)) * (weights > 0)
     empty = slots.new_zeros(len(slots), _EDGE_SLOTS)
     return empty.scatter_add(1, slots, weights), empty.scatter_reduce(1, slots, packed, "amax")
 

@@ -1,0 +1,88 @@
+"""Checking a figure, and repairing a colour scale."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from cvdtorch.checks import check_choice, require
+from cvdtorch.core.image import check_image
+from cvdtorch.metrics.verdict import Verdict, judge_image, to_hex
+from cvdtorch.plot.figures import rendered
+from cvdtorch.recolor import Recolor, recolor_palette
+from cvdtorch.viewers import DEFICIENCIES, check_viewers
+
+_DPI = 200  # at which matplotlib's thin lines show their own colour
+_MOST_CATEGORIES = 20  # a longer list of colours is a scale
+
+
+def check_figure(
+    figure: Any, deficiency: str | Sequence[str] = DEFICIENCIES, severity: float | str | None = None
+) -> Verdict:
+    """The verdict of ``cvdtorch check --strict``, for ``assert check_figure(figure)``.
+
+    ``figure`` is a matplotlib figure or its axes, which is drawn at 200 dpi and left as it is, or an image
+    ``(C, H, W)``. The result is true if the viewers can read it, and lists its ``confusions`` otherwise.
+
+    >>> from cvdtorch.plot import line_chart
+    >>> bool(check_figure(line_chart(["#d62728", "#2ca02c"]))), bool(check_figure(line_chart(["#0072b2", "#e69f00"])))
+    (False, True)
+    """
+    names, severity = check_viewers(deficiency, severity)
+    if hasattr(getattr(figure, "figure", None), "savefig"):
+        figure = rendered(figure.figure, _DPI)
+    elif not isinstance(figure, Tensor):
+        raise TypeError(
+            f"expected a matplotlib figure or a tensor, got {type(figure).__name__}: for a file use read_image"
+        )
+    check_image(figure)
+    if figure.ndim != 3 or not figure.numel():
+        raise ValueError(f"expected one image (C, H, W) with pixels, got {tuple(figure.shape)}: pick one with batch[i]")
+    return judge_image(figure, [(name, severity) for name in names])
+
+
+def get_colormap(colormap: Any) -> Any:
+    """A matplotlib colormap, from itself or from its name in any letter case."""
+    matplotlib = require("matplotlib", "plot")
+    if isinstance(colormap, matplotlib.colors.Colormap):
+        return colormap
+    names = {name.lower(): name for name in matplotlib.colormaps}
+    name = colormap if colormap in names.values() else names.get(str(colormap).lower(), colormap)
+    try:
+        return matplotlib.colormaps[check_choice("colour scale", name, matplotlib.colormaps)]
+    except ValueError as error:  # without its list of nearly 200 names
+        raise ValueError(str(error).partition("hoose from")[0][:-1] + "matplotlib.colormaps lists them") from None
+
+
+def colors_of(colormap: Any) -> Tensor:
+    """All its colours, as levels ``(3, n)``."""
+    return torch.from_numpy(colormap(np.arange(colormap.N))[:, :3].T * 255).round().float()
+
+
+def is_scale(colormap: Any) -> bool:
+    return bool(colormap.N > _MOST_CATEGORIES)
+
+
+def recolor_colormap(
+    colormap: Any, deficiency: str | Sequence[str], severity: float | str | None = None, *, strength: float = 1.0
+) -> Any:
+    """A matplotlib colormap, or its name, repaired for a viewer: ``imshow(data, cmap=recolor_colormap(...))``.
+
+    A scale stays smooth, and one that is readable keeps its colours. A list of up to 20, such as ``"tab10"``, is
+    repaired as a palette on white. Opacity and the colours for values under, over and missing are kept.
+    """
+    colormap, method = get_colormap(colormap), Recolor(deficiency, severity, strength=strength, intent="figure")
+    colors, levels = require("matplotlib.colors", "plot"), colors_of(colormap)
+    rgba = colormap(np.arange(colormap.N))
+    if is_scale(colormap):
+        bar = levels[:, None] / 255
+        rgba[:, :3] = method.fit(bar.repeat_interleave(4, 2))(torch.from_numpy(rgba[:, :3].T[:, None].copy()))[:, 0].T
+    else:
+        rgba[:, :3] = colors.to_rgba_array(recolor_palette(to_hex(levels), deficiency, severity, strength=strength))[
+            :, :3
+        ]
+    ends = {"under": (colormap.get_under(), colormap(0)), "over": (colormap.get_over(), colormap(colormap.N - 1))}
+    extremes = {name: own for name, (own, end) in ends.items() if tuple(own) != tuple(end)}
+    return colors.ListedColormap(rgba, f"{colormap.name}_recolored").with_extremes(bad=colormap.get_bad(), **extremes)
