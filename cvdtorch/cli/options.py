@@ -44,6 +44,7 @@ Intent = Annotated[
 ]
 Device = Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda, cuda:N or mps.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace outputs that exist.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 MaxMegapixels = Annotated[float, typer.Option(metavar="NUMBER", help="Refuse a larger image, from its header.")]
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT...", help="Files, folders of them, or - for standard input.")

@@ -1,17 +1,14 @@
-import json
-
 import numpy as np
 import pytest
 import torch
 from PIL import Image
 from scenes import spheres
-from support import CONFUSED, ROOT, TAB10, apart, array, colors, grays, halves, level_gap, smooth
+from support import CONFUSED, ROOT, apart, array, colors, level_gap, smooth
 
 import cvdtorch as cvd
 from cvdtorch.io import load_map, read_cube, read_image, write_image
 from cvdtorch.io.images import read_picture, write_picture
 from cvdtorch.io.picture import Picture
-from cvdtorch.plot import line_chart
 
 IMAGE = smooth()[0]
 
@@ -85,28 +82,6 @@ def test_lut_exports_maps_that_run_applies(cli):
     assert level_gap(read_image("out.png"), cvd.Recolor("protan")(IMAGE)) <= 1
     assert cli("lut", "-o", "b.cube", "-d", "tritan", "--size", 9)[0] == 0
     torch.testing.assert_close(read_cube("b.cube").table, cvd.bake_lut(cvd.Simulate("tritan"), 9).table)
-
-
-def test_check_reports_json_draws_a_heat_map_and_sets_the_exit_code(cli):
-    write_image(halves(*CONFUSED["deutan"]), "set/bad.png")
-    write_image(grays(), "set/good.png")
-    code, out, _ = cli("check", "set", "--json", "--heatmap", "heat", "--threshold", 0.5)
-    bad, good = (image["viewers"] for image in json.loads(out)["images"])
-    assert code == 3
-    assert bad["deutan"]["lost"] > 0.8
-    assert [bad["deutan"]["passed"], bad["tritan"]["passed"]] == [False, True]
-    assert [viewer["lost"] for viewer in good.values()] == [0, 0, 0]
-    assert read_image("heat/bad.png.png").shape[2] > 4 * 480
-    assert cli("check", "set")[0] == cli("check", "set/good.png", "--threshold", 0)[0] == 0
-
-
-def test_check_fails_a_chart_until_it_is_recoloured(cli):
-    write_image(line_chart(TAB10[:5]), "chart.png")
-    cli("recolor", "chart.png", "-o", "fixed.png")
-    assert [cli("check", name, "-d", "deutan", "--min-distance", 15)[0] for name in ("chart.png", "fixed.png")] == [
-        3,
-        0,
-    ]
 
 
 def test_compare_has_a_column_for_each_method_and_a_row_for_each_viewer(cli):

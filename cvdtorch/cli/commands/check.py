@@ -1,5 +1,4 @@
 import json
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +11,7 @@ from cvdtorch.cli.options import (
     Deficiencies,
     Device,
     Inputs,
+    Json,
     MaxMegapixels,
     Overwrite,
     Severity,
@@ -27,79 +27,84 @@ def command(
     inputs: Inputs,
     deficiency: Deficiencies = None,
     severity: Severity = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a viewer confuses any colours.")] = False,
     threshold: Annotated[
-        float | None, typer.Option(help="Exit with 3 if a viewer loses a larger share, 0 to 1.")
+        float | None, typer.Option(help="Exit with 3 if a viewer loses a larger share of the contrast, 0 to 1.")
     ] = None,
     min_distance: Annotated[
         float | None, typer.Option(help="Exit with 3 if two flat colours, such as chart lines, look closer in CIE76.")
     ] = None,
     heatmap: Annotated[
-        str | None, typer.Option(help="Draw the losses: a file for one image, otherwise a folder.")
+        str | None, typer.Option(metavar="PATH", help="Draw the losses: a file for one image, otherwise a folder.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
     device: Device = "auto",
     overwrite: Overwrite = False,
     max_megapixels: MaxMegapixels = MEGAPIXELS,
 ) -> None:
-    """Report how much of each image's contrast each kind of viewer loses."""
-    from cvdtorch.cli.plan import check_jobs, check_output, find_files, is_video, writes_one_file
+    """Find the colours that viewers confuse in figures.
+
+    It reads every page of images, SVG and PDF, and 12 frames of a video, as a protan, a deutan and a tritan.
+
+    \b
+    Examples:
+      cvdtorch check figures/ --strict
+      cvdtorch check paper.pdf -d deutan --json
+    """
+    from cvdtorch.cli.finding import find_files, is_folder, name_some
+    from cvdtorch.cli.pictures import read_frames
+    from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
     from cvdtorch.cli.ranks import pick_device
-    from cvdtorch.io import read_image, write_image
+    from cvdtorch.cli.report import Limits, examine, lines
+    from cvdtorch.io import write_image
     from cvdtorch.io.picture import to_tensor
-    from cvdtorch.metrics import closest_inks, lost_contrast
     from cvdtorch.plot.heat import heat_sheet
 
     names, amount = viewers(deficiency, severity, DEFICIENCIES)
-    where, limit = pick_device(device), pixel_limit(max_megapixels)
+    where, most_pixels = pick_device(device), pixel_limit(max_megapixels)
     most = 1.0 if threshold is None else check_number("--threshold (a share)", threshold, 0, 1)
-    least = check_number("--min-distance", min_distance or 0.0, 0)
-    found = find_files(inputs, Path(heatmap) if heatmap else None)
-    jobs = [job for job in found.files if not is_video(job.source) or job.source in inputs]
+    limits = Limits(most, check_number("--min-distance", min_distance or 0.0, 0), strict)
+    jobs, skipped, unreadable = find_files(inputs, Path(heatmap) if heatmap else None)
     if heatmap:
-        one = writes_one_file(inputs, heatmap, len(inputs) > 1 or inputs[0].is_dir())
+        one = writes_one_file(inputs, heatmap, len(inputs) > 1 or is_folder(inputs[0]))
         jobs = [job._replace(target=Path(heatmap) if one else Path(heatmap, f"{job.target}.png")) for job in jobs]
         check_jobs(jobs)
+    if skipped:
+        say(f"note: skipped, as no image, figure or video: {name_some(skipped)}")
 
-    reports: list[dict[str, Any]] = [{"path": error.filename, "error": describe(error)} for error in found.unreadable]
-    for source, target in jobs:
-        try:
-            image = read_image(source, max_pixels=limit).to(where)
-            scores = {
-                name: (
-                    float(lost_contrast(image, name, amount, relative=True)),
-                    float(closest_inks(image, name, amount)),
-                )
-                for name in names
-            }
-            if heatmap:
-                check_output(target, [source], overwrite)
-                write_image(to_tensor(heat_sheet(image, names, amount)), target)
-        except (ValueError, OSError) as error:
-            reports.append({"path": str(source), "error": describe(error, source)})
-            continue
-        reports.append({"path": str(source), "viewers": {name: _entry(*scores[name], most, least) for name in names}})
+    reports: list[dict[str, Any]] = []
 
-    for report in reports:
+    def publish(report: dict[str, Any]) -> None:
+        reports.append(report)
         if "error" in report:
             say(f"error: {report['error']}")
-        for name, entry in {} if as_json else report.get("viewers", {}).items():
-            closest = "" if entry["closest"] is None else f", closest flat colours {entry['closest']:.1f}"
-            say(
-                f"{report['path']}: {name} loses {entry['lost']:.1%}{closest}{'' if entry['passed'] else '  FAILS'}",
-                error=False,
-            )
+        elif not as_json:
+            for line in lines(report):
+                say(line, error=False)
+
+    for problem in unreadable:
+        publish({"path": problem.filename, "error": describe(problem)})
+    for source, target in jobs:
+        try:
+            pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels))
+            report, worst_page = examine(pages, names, amount, limits)
+            if heatmap:
+                check_output(target, [source], overwrite)
+                write_image(to_tensor(heat_sheet(worst_page, names, amount)), target)
+        except (ValueError, OSError, MemoryError, ImportError) as error:
+            if isinstance(error, ImportError) and not strict and source not in inputs:
+                say(f"warning: skipped {describe(error, source)}")
+                skipped.append(source)
+                continue
+            report = {"error": describe(error, source)}
+        publish({"path": str(source), **report})
+
     if as_json:
-        print(json.dumps({"version": _JSON_VERSION, "severity": amount, "images": reports}, indent=2))
+        document = {"version": _JSON_VERSION, "severity": amount, "images": reports, "skipped": list(map(str, skipped))}
+        print(json.dumps(document, indent=2))
+    if not reports:
+        raise ValueError(f"nothing could be read in {name_some(inputs)}")
     if any("error" in report for report in reports):
         raise typer.Exit(FAILED)
     if not all(entry["passed"] for report in reports for entry in report["viewers"].values()):
         raise typer.Exit(OVER_THRESHOLD)
-
-
-def _entry(lost: float, closest: float, most: float, least: float) -> dict[str, Any]:
-    lost, closest = round(lost, 4), round(closest, 2)
-    return {
-        "lost": lost,
-        "closest": closest if math.isfinite(closest) else None,
-        "passed": lost <= most and closest >= least,
-    }
