@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from cvdtorch import __version__
-from cvdtorch.cli.commands import balance, check, compare, demo, gray, lut, recolor, run, simulate, spectral
+from cvdtorch.cli.commands import balance, check, compare, demo, gray, lut, palette, recolor, run, simulate, spectral
 from cvdtorch.cli.messages import FAILED, describe, say
 from cvdtorch.cli.start import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _module in (simulate, recolor, gray, balance, spectral, run, check, compare, lut, demo):
+for _module in (simulate, recolor, gray, balance, spectral, run, check, palette, compare, lut, demo):
     app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
 
 

@@ -1,0 +1,83 @@
+"""What ``palette`` finds in a list of colours, as JSON and as swatches."""
+
+from dataclasses import asdict
+from typing import Any
+
+import torch
+from rich.console import Console
+from rich.text import Text
+from torch import Tensor
+
+from cvdtorch.fit.views import Viewer
+from cvdtorch.metrics.verdict import Confusion, judge_colors, to_hex
+from cvdtorch.plot.checking import colors_of, get_colormap, is_scale, recolor_colormap
+from cvdtorch.recolor.palette import HEX, parse_hex, recolor_palette
+from cvdtorch.simulate import Simulate
+
+_JSON_VERSION = 1
+_STOPS = 9  # of a scale, on the terminal
+
+
+def examine(
+    words: list[str], background: str, names: tuple[str, ...], severity: float, strength: float
+) -> dict[str, Any]:
+    """``words`` are hex colours, or one name of a colormap."""
+    if not words:
+        raise ValueError("no colours given: name some, as in cvdtorch palette d62728 2ca02c")
+    colormap = (
+        get_colormap(words[0]) if len(words) == 1 and words[0][0] != "#" and not HEX.fullmatch(words[0]) else None
+    )
+    page = _levels([background])
+    levels = _levels(words) if colormap is None else colors_of(colormap)
+    scale = colormap is not None and is_scale(colormap)
+    if scale:
+        repaired = colors_of(recolor_colormap(colormap, names, severity, strength=strength))
+    else:
+        repaired = _levels(recolor_palette(to_hex(levels), names, severity, strength=strength, background=background))
+    viewers = [(name, severity) for name in names]
+    before, after = (_views(colors, None if scale else page, viewers) for colors in (levels, repaired))
+    return {
+        "version": _JSON_VERSION,
+        "severity": severity,
+        "kind": "scale" if scale else "palette",
+        **before,
+        "repaired": after,
+    }
+
+
+def _levels(codes: list[str]) -> Tensor:
+    return torch.tensor([list(parse_hex(code)[:3]) for code in codes], dtype=torch.float32).T
+
+
+def _views(levels: Tensor, page: Tensor | None, viewers: list[Viewer]) -> dict[str, Any]:
+    confusions, entries = judge_colors(levels, page, viewers).confusions, {}
+    for name, severity in viewers:
+        entries[name] = {
+            "seen": to_hex(Simulate(name, severity)(levels[:, None].byte())[:, 0]),
+            "confusions": [asdict(confusion) for confusion in confusions if confusion.viewer == name],
+        }
+    return {"colors": to_hex(levels), "viewers": entries}
+
+
+def show(report: dict[str, Any]) -> None:
+    """Swatches need a terminal with colour. The hex codes are always there."""
+    console = Console(highlight=False, soft_wrap=True)
+    for title, part in (("original", report), ("repaired", report["repaired"])):
+        if title == "repaired" and part["colors"] == report["colors"]:
+            console.print("nothing was changed")
+            return
+        for label, codes in {title: part["colors"], **{name: v["seen"] for name, v in part["viewers"].items()}}.items():
+            if report["kind"] == "scale":
+                codes = [codes[stop * (len(codes) - 1) // (_STOPS - 1)] for stop in range(_STOPS)]
+            console.print(Text.assemble(f"{label:<9}", *(piece for code in codes for piece in (" ", _swatch(code)))))
+        confusions = [Confusion(**found) for entry in part["viewers"].values() for found in entry["confusions"]]
+        console.print(
+            "\n".join(confusion.finding for confusion in confusions) or "no colours are confused", markup=False
+        )
+        if title == "original":
+            console.print()
+
+
+def _swatch(code: str) -> Text:
+    red, green, blue = bytes.fromhex(code[1:])
+    return Text(code, f"{'#000000' if 3 * red + 6 * green + blue > 1200 else '#ffffff'} on {code}")
