@@ -8,8 +8,9 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cvdtorch.color.ops import constant
+from cvdtorch.core.image import color_channels, from_float, opacity, to_float
 from cvdtorch.core.tiles import groups
-from cvdtorch.sampling.pairs import pixel_crosses, pixels_at
+from cvdtorch.sampling.pairs import pixel_crosses, stored_at
 
 SIDE, BINS = 32, 32**3  # a bin is 8 levels wide
 PIXEL = 16  # what one opaque pixel adds to a count
@@ -31,31 +32,35 @@ class Crosses(NamedTuple):
     """n sampled pixels of each image, with their four neighbours: left, above, right and below."""
 
     positions: Tensor  #: ``(n,)``, flat, of the pixels
-    levels: Tensor  #: ``(B, 3, 5, n)``: whole numbers from 0 to 255 in float32
+    levels: Tensor  #: ``(B, 3, 5, n)``: from 0 to 255, in int16
     alpha: Tensor  #: ``(B, 5, n)``
     unblended: Tensor  #: ``(B, n)``: whether a pixel is no blend of its neighbours
-    solid: Tensor  #: ``(B, n)``: whether it lies in a fill, or repeats a neighbour exactly
+    steps: Tensor  #: ``(B, 4, n)``: the largest difference from each neighbour, up to 100
 
     @classmethod
     def of(cls, batch: Tensor, most: int = _SAMPLES) -> "Crosses":
-        positions = pixel_crosses(batch, min(most, batch.shape[2] * batch.shape[3]), 1)
-        rgb, alpha = pixels_at(batch.detach(), positions)
-        levels = (rgb * 255).round_().float()
+        positions = pixel_crosses(batch, min(most, batch.shape[2] * batch.shape[3]))
+        stored = stored_at(batch.detach(), positions)
+        colors, alpha = color_channels(stored), opacity(stored)
+        levels = (colors if colors.dtype == torch.uint8 else from_float(to_float(colors), torch.uint8)).short()
         if batch.shape[1] == 4:
             levels = levels * (alpha > 0)[:, None]
-        here, before, after = levels.split([1, 2, 2], 2)
-        into, out = here - before, after - here
-        # An antialiased pixel lies between its two neighbours on some axis.
-        unblended = (into * out).sum(1).amax(1) <= _BLEND**2
-        steps = torch.cat([into.abs_().amax(1), out.abs_().amax(1)], 1)
-        return cls(positions[0], levels, alpha, unblended, (steps.amax(1) <= _RIPPLE) | (steps.amin(1) == 0))
+        steps = (levels[:, :, 1:] - levels[:, :, :1]).clamp_(-100, 100)  # so that three products fit in int16
+        # An antialiased pixel lies between its two neighbours on some axis: the steps to them are opposed.
+        red, green, blue = (steps[:, :, :2] * steps[:, :, 2:]).unbind(1)
+        unblended = (red + green + blue).amin(1) >= -(_BLEND**2)
+        return cls(positions[0], levels, alpha, unblended, steps.abs_().amax(1))
+
+    def solid(self) -> Tensor:
+        """Whether each pixel lies in a fill, or repeats a neighbour exactly."""
+        return (self.steps.amax(1) <= _RIPPLE) | (self.steps.amin(1) == 0)
 
     def weights(self) -> Tensor:
         """What each pixel adds to a count."""
         return (self.alpha[:, 0] * PIXEL).ceil().long() * max(1, _SMALLEST // len(self.positions))
 
     def bins(self) -> Tensor:
-        return number(self.levels[:, :, 0], 256 // SIDE)
+        return number(self.levels[:, :, 0] >> 3, SIDE).long()
 
 
 def take_census(batch: Tensor, most: int = _SAMPLES) -> Census:
@@ -66,9 +71,11 @@ def take_census(batch: Tensor, most: int = _SAMPLES) -> Census:
 def census_of(crosses: Crosses) -> Census:
     (here, left, _, right, _), weights = crosses.levels.unbind(2), crosses.weights()
     values = F.pad(here.long(), (0, 0, 0, 1), value=1) * (weights * crosses.unblended)[:, None]
-    bins = crosses.bins() + BINS * crosses.solid
+    bins = crosses.bins() + BINS * crosses.solid()
     sums = values.new_zeros(len(values), 4, 2 * BINS).scatter_add_(2, bins[:, None].expand_as(values), values)
-    edges = _edges(left, right, (crosses.alpha[:, 1] * crosses.alpha[:, 3] > 0.5) * weights)
+    half = slice(None, None, 2 if left.shape[2] > _SAMPLES // 2 else 1)  # text is never rare
+    opaque = crosses.alpha[:, 1, half] * crosses.alpha[:, 3, half] > 0.5
+    edges = _edges(left[..., half].contiguous(), right[..., half].contiguous(), opaque * weights[:, half])
     return Census(sums[..., :BINS] + sums[..., BINS:], sums[..., BINS:], *edges)
 
 
@@ -85,23 +92,23 @@ def _pooled(*parts: Census) -> Census:
     return Census(unblended, solid, edge_counts, edges.amax(0, keepdim=True))
 
 
-def number(levels: Tensor, width: int) -> Tensor:
-    """The index of the bin, ``width`` levels wide, of each of the colours ``(B, 3, n)``."""
-    side = 256 // width
-    return ((levels * (1 / width)).floor_() * constant(((side * side,), (side,), (1,)), levels)).sum(1).long()
+def number(digits: Tensor, base: int) -> Tensor:
+    """Red, green and blue ``(B, 3, n)`` as the digits of one int32."""
+    red, green, blue = digits.int().unbind(1)
+    return blue.add(green.add(red, alpha=base), alpha=base)
 
 
 def _edges(left: Tensor, right: Tensor, weights: Tensor) -> tuple[Tensor, Tensor]:
     """Pixels two apart span the side of a letter's stem. An edge's kind is its two colours, coarsely."""
     # Squared levels stand in for linear light, and are exact. So this is about WCAG's ratio.
-    luma = constant(((3,), (10,), (1,)), left)
-    first, second = ((side * side * luma).sum(1) + 14 * 3600 for side in (left, right))
+    squares = torch.stack([left, right]).float().square_()
+    first, second = squares.mul_(constant(((3,), (10,), (1,)), squares)).sum(2) + 14 * 3600
     ratio = torch.maximum(first, second) / torch.minimum(first, second)
-    flip = (first > second)[:, None]
-    dark, light = torch.where(flip, right, left), torch.where(flip, left, right)
+    flip = (right - left) * (first > second)[:, None]
+    dark, light = left + flip, right - flip
     weights = weights * (ratio > 2.4)
-    slots = (number(dark, 32) * 2503 + number(light, 32)) % _EDGE_SLOTS
-    packed = ((ratio * 1024).long() << 48 | number(light, 1) << 24 | number(dark, 1)) * (weights > 0)
+    slots = ((number(dark >> 5, 8) * 2503 + number(light >> 5, 8)) % _EDGE_SLOTS).long()
+    packed = ((ratio * 1024).long() << 48 | number(light, 256).long() << 24 | number(dark, 256)) * (weights > 0)
     empty = slots.new_zeros(len(slots), _EDGE_SLOTS)
     return empty.scatter_add(1, slots, weights), empty.scatter_reduce(1, slots, packed, "amax")
 

@@ -27,9 +27,9 @@ class Marks(NamedTuple):
 def find_marks(image: Tensor) -> tuple[Marks, Marks, Tensor]:
     """Of an opaque ``(3, H, W)``: its flat colours, largest first; the colours of its smooth areas; and its spots."""
     crosses = Crosses.of(image[None], _SAMPLES)
-    census, here = census_of(crosses), crosses.levels[0, :, 0]
-    steps = (crosses.levels[0, :, 1:] - here[:, None]).abs().amax(0)
-    codes, smooth = number(here[None], 1)[0], steps.amax(0) <= _SMOOTH
+    census, here = census_of(crosses), crosses.levels[0, :, 0].float()
+    steps = crosses.steps[0]
+    codes, smooth = number(here[None], 256)[0], steps.amax(0) <= _SMOOTH
 
     # Fills are found exactly. Thin lines, and whatever JPEG has smeared, are found as the fit finds them.
     fills, counts = codes[steps.amax(0) == 0].unique(return_counts=True)
@@ -85,4 +85,4 @@ def _binned(crosses: Crosses, smooth: Tensor) -> Marks:
     fullest = counts.argsort(descending=True, stable=True)[:_MOST_SMOOTH]
     fullest = fullest[counts[fullest] >= _LEAST]
     picks = smooth.nonzero()[order[counts.cumsum(0)[fullest] - 1 - counts[fullest] // 2], 0]
-    return Marks(crosses.levels[0, :, 0, picks], crosses.positions[picks], counts[fullest])
+    return Marks(crosses.levels[0, :, 0, picks].float(), crosses.positions[picks], counts[fullest])

@@ -45,14 +45,13 @@ def pair_positions(batch: Tensor, count: int, deviation: float | None, skip: int
     return torch.stack([first, _mirror(y, height) * width + _mirror(x, width)])
 
 
-def pixel_crosses(batch: Tensor, count: int, reach: int) -> Tensor:
-    """Flat positions ``(5, count)`` of spread pixels, and of those up to ``reach`` left, above, right and below."""
+def pixel_crosses(batch: Tensor, count: int) -> Tensor:
+    """Flat positions ``(5, count)`` of spread pixels, and of those left, above, right and below, if there are any."""
     height, width = batch.shape[-2:]
     centre = pixel_positions(batch, count)
-    y, x = centre // width, centre % width
-    left, right = x.clamp(max=reach), (width - 1 - x).clamp(max=reach)
-    up, down = y.clamp(max=reach) * width, (height - 1 - y).clamp(max=reach) * width
-    return torch.stack([centre, centre - left, centre - up, centre + right, centre + down])
+    x = centre % width
+    up, down = (centre >= width) * width, (centre < (height - 1) * width) * width
+    return torch.stack([centre, centre - x.clamp_max(1), centre - up, centre + (x < width - 1), centre + down])
 
 
 def near_deviation(batch: Tensor) -> float:
@@ -67,12 +66,17 @@ def _mirror(position: Tensor, size: int) -> Tensor:
 
 def pixels_at(batch: Tensor, positions: Tensor) -> tuple[Tensor, Tensor]:
     """The float colours ``(B, 3, m, n)`` and opacities ``(B, m, n)`` at flat positions ``(m, n)`` or ``(B, m, n)``."""
+    picked = stored_at(batch, positions)
+    return to_float(color_channels(picked)), opacity(picked)
+
+
+def stored_at(batch: Tensor, positions: Tensor) -> Tensor:
+    """The same pixels as they are stored, ``(B, C, m, n)``."""
     index = positions.flatten(-2)[..., None, :].expand(*batch.shape[:2], -1)
     # Gather has no uint16 kernel, so those bits travel as int16.
     flat = batch.view(torch.int16) if batch.dtype == torch.uint16 else batch
     picked = flat.flatten(2).gather(2, index).unflatten(2, positions.shape[-2:])
-    picked = picked.view(torch.uint16) if batch.dtype == torch.uint16 else picked
-    return to_float(color_channels(picked)), opacity(picked)
+    return picked.view(torch.uint16) if batch.dtype == torch.uint16 else picked
 
 
 def side_by_side(samples: list[Tensor], joint: bool) -> Tensor:
