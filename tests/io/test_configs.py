@@ -75,6 +75,11 @@ def test_numbers_are_read_as_people_write_them(tmp_path, step, module):
     assert repr(load(tmp_path, f"[{{module: {step}}}]")[0]) == repr(module)
 
 
+def test_a_config_takes_the_intent(tmp_path):
+    (step,) = load(tmp_path, "[{module: Recolor, deficiency: Deuteranopia, intent: figure}]")
+    assert repr(step) == repr(cvd.Recolor("deutan", intent="figure")) != repr(cvd.Recolor("deutan"))
+
+
 def test_anchors_and_merges_work(tmp_path):
     first, second = load(tmp_path, "[&a {module: Simulate, deficiency: protan}, {<<: *a, severity: 50%}]")
     assert (repr(first), repr(second)) == (repr(cvd.Simulate("protan")), repr(cvd.Simulate("protan", 0.5)))
