@@ -8,7 +8,7 @@ from cvdtorch.fit.settings import Settings
 from cvdtorch.fit.sight import Pairs, Sight, pull, squared_length
 from cvdtorch.sampling.scene import Scene
 
-_MANY_INKS = 10  # where their price halves. A dichromat cannot hold many apart, so then the spots decide
+_MANY_INKS = 12  # where their price halves. A dichromat cannot hold many apart, so then the spots decide
 _INK_STRETCH = 2.0  # inks that are close for normal vision, such as pale fills, ask for this much more
 _DISTINCT = 19.0  # spots need stay no further apart than this
 _NEAR = 14.0  # a longer step is no longer part of a smooth gradient

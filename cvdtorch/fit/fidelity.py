@@ -98,15 +98,15 @@ class Flips(_Fences):
 
 
 class Text:
-    """The two sides of a sharp edge should keep the WCAG level of contrast that they had."""
+    """The two sides of a sharp edge should keep the WCAG level of contrast that they had, and faint lines not fade."""
 
     def __init__(self, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
         had = self._contrast(normal)
         body = had > _BODY
-        least = torch.minimum(self._contrast(before) + 0.05, (_LARGE * (had > _LARGE)).masked_fill(body, _BODY_MARGIN))
+        least = torch.minimum(self._contrast(before) + 0.05, had.clamp_max(_LARGE).masked_fill(body, _BODY_MARGIN))
         # A viewer may lose a seventh, since red is darker or lighter for them than for others.
         self.least = torch.cat([least[:, :1], least[:, 1:] - 0.15], 1).to(had)
-        self.weights = torch.where(body, prices.text, prices.text / 10)
+        self.weights = torch.where(body, prices.text, prices.text / 16)
 
     @staticmethod
     def _contrast(sight: Sight) -> Tensor:

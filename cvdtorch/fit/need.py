@@ -27,12 +27,13 @@ def need(scene: Scene, viewers: tuple[Viewer, ...]) -> Tensor:
 
 
 def _confused_spots(sight: Sight, figure: Tensor) -> Tensor:
-    """The share of spots that look like a quite different one. In a figure, near misses along a scale do not count."""
+    """The share of spots that look like a quite different one. In a figure, steps of lightness can be read."""
     normal, seen, kept = _distances(sight.spot_pairs)
     ink = drawn(sight.spots[:, :1])
     far = ramp(normal, 23, 25) * ramp(seen, 13.5, 12.5) * ramp(kept, 0.46, 0.44) * ink[..., None] * ink[..., None, :]
-    near = wrongness(sight.spot_pairs.views(slice(1))) * ramp(seen, 9, 6) * ramp(kept, 0.4, 0.25)
-    near = near * (1 - figure.view(-1, 1, 1, 1, 1) * ramp(normal, 23, 21))
+    near = wrongness(sight.spot_pairs.views(slice(1))) * ramp(seen, 9, 6) * ramp(kept, 0.45, 0.3)
+    ordered = ramp(sight.spot_pairs.steps[:, 1:, 0].abs() / normal.clamp_min(1e-3), 0.12, 0.16)
+    near = near * (1 - figure.view(-1, 1, 1, 1, 1) * ordered)
     return torch.maximum(near, far).amax(4).mean(3).amax((1, 2))
 
 

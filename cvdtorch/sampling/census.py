@@ -106,7 +106,7 @@ def _edges(left: Tensor, right: Tensor, weights: Tensor) -> tuple[Tensor, Tensor
     ratio = torch.maximum(first, second) / torch.minimum(first, second)
     flip = (right - left) * (first > second)[:, None]
     dark, light = left + flip, right - flip
-    weights = weights * (ratio > 2.4)
+    weights = weights * (ratio > 1.4)
     slots = ((number(dark >> 5, 8) * 2503 + number(light >> 5, 8)) % _EDGE_SLOTS).long()
     packed = ((ratio * 1024).long() << 48 | number(light, 256).long() << 24 | number(dark, 256)) * (weights > 0)
     empty = slots.new_zeros(len(slots), _EDGE_SLOTS)
