@@ -50,12 +50,12 @@ FIGURE = Settings(
     hue=0.0, flip=0.0, text=0.7, bend=0.001, tint=1.0, scatter=0.1,
 )
 GRAY_PHOTO = Settings(
-    noise=6.0, new=0.2, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=100.0, merging=3.6,
-    kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.08, shift=0.0022, far=5e-5, skin=1.0,
+    noise=6.0, new=0.1, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=90.0, merging=3.6,
+    kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.08, shift=0.0016, far=3e-5, skin=1.0,
     hue=0.0, flip=0.0, text=0.0, bend=0.0002, tint=0.0, scatter=0.0,
 )
 # fmt: on
-GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.0, strain=0.25, skin=0.0, text=0.1, scatter=0.1)
+GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.4, strain=0.18, skin=0.0, text=0.02, scatter=0.1)
 
 
 def cheaper(prices: Settings[float], times: float) -> Settings[float]:
