@@ -154,3 +154,26 @@ def test_oversized_and_damaged_files_are_refused(svg):
             read_image(svg(body, before))
     with pytest.raises(ValueError, match="past the limit"):
         read_image(svg(""), max_pixels=100)
+
+
+@pytest.mark.parametrize(
+    "paint",
+    [
+        'fill="#00f" style="fill: light-dark(rgb(204, 0, 0), rgb(81, 45, 43));"',  # as draw.io writes each colour
+        'style="fill: light-dark(var(--no, #c00), blue)"',
+        'fill="#cc0000 icc-color(press, 0, 1, 1, 0.2)"',  # as Inkscape does with a profile
+        'fill="HSL(1turn 100% 40%)"',
+        'style="fill:hwb(0 0% 20%)"',
+        'class="a"',
+    ],
+)
+def test_colour_functions_are_seen_as_a_browser_shows_them(svg, cli, tmp_path, paint):
+    source = svg(f"<style>.a{{fill:light-dark(rgb(204 0 0 / 100%), blue)}}</style><rect {BOX} {paint}/>")
+    assert read_image(source)[:, 9, 9].tolist() == [204, 0, 0, 255]
+    assert cli("simulate", source, "-o", tmp_path / "out.svg")[::2] == (0, [])
+    assert "icc-color" not in (tmp_path / "out.svg").read_text()
+
+
+def test_a_colour_that_cannot_be_rendered_is_named(svg):
+    with pytest.warns(UserWarning, match=r"oklch\(\)"):
+        read_image(svg(f'<rect {BOX} fill="oklch(60% 0.2 30)"/>'))

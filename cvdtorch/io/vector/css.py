@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 import tinycss2
@@ -13,7 +14,10 @@ from cvdtorch.io.vector.paint import Paint, Rgb
 
 _COLORED = re.compile(r"fill|stroke|filter|--.*|(.*-)?(color|shadow)|(background|border|outline|text-decoration)(-.*)?")
 _COLOR_FUNCTIONS = ("rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color", "device-cmyk")
+_FUNCTION = re.compile(rf"\b({'|'.join(_COLOR_FUNCTIONS)}|color-mix|light-dark)\(", re.IGNORECASE)
 _SIMPLE_SELECTOR = re.compile(r"([\w-]+)?([.#][\w-]+)?")
+#: The attributes that hold a colour.
+COLOR_ATTRIBUTES = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color", "solid-color")
 #: The opacity that goes with each property.
 OPACITIES = {"fill": "fill-opacity", "stroke": "stroke-opacity", "stop-color": "stop-opacity"}
 
@@ -125,6 +129,35 @@ def _repaint_value(tokens: list[Any], start: int, end: int, paint: Paint, alpha:
                 tokens[place], changed = tinycss2.parse_one_component_value(text_of(rgb, rgba[1])), True
         elif token.type == "function" and token.lower_name in _COLOR_FUNCTIONS:
             paint.notes.append(f"colours in {token.lower_name}() that are not plain sRGB are left unmapped")
+        elif token.type == "function" and token.lower_name == "icc-color":
+            if changed:  # an editor would show it in place of the mapped colour before it
+                tokens[place] = tinycss2.ast.WhitespaceToken(0, 0, "")
         elif token.type == "function":  # such as var(), light-dark() and drop-shadow()
             changed |= _repaint_value(token.arguments, 0, len(token.arguments), paint, alpha)
     return changed
+
+
+def plain_colors(text: str, notes: list[str]) -> str:
+    """CSS with its colour functions as a browser shows them on a light page. resvg paints black for most of them."""
+    if not _FUNCTION.search(text):
+        return text
+    return tinycss2.serialize(_plain(tinycss2.parse_component_value_list(text, skip_comments=True), notes))
+
+
+def _plain(tokens: list[Any], notes: list[str]) -> list[Any]:
+    plain = []
+    for token in tokens:
+        name = token.lower_name if token.type == "function" else ""
+        if name == "light-dark":
+            plain += _plain(list(takewhile(lambda part: part != ",", token.arguments)), notes)
+        elif name in _COLOR_FUNCTIONS and (rgba := rgba_of(token)):
+            plain.append(tinycss2.parse_one_component_value(text_of(*rgba)))
+        elif name != "icc-color":  # which follows the same colour in sRGB
+            if name in (*_COLOR_FUNCTIONS, "color-mix"):
+                notes.append(f"colours in {name}() that are not plain sRGB are not rendered as a browser shows them")
+            elif name:
+                token.arguments = _plain(token.arguments, notes)
+            elif token.type == "{} block":
+                token.content = _plain(token.content, notes)
+            plain.append(token)
+    return plain

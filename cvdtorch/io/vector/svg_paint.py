@@ -14,12 +14,20 @@ from cvdtorch.io.formats.common import save, to_pillow
 from cvdtorch.io.images import decode_picture, encode_picture, format_of
 from cvdtorch.io.picture import Picture
 from cvdtorch.io.vector import vector_kind
-from cvdtorch.io.vector.css import OPACITIES, Cascade, repaint_css, repaint_value, rgba_of, share, text_of
+from cvdtorch.io.vector.css import (
+    COLOR_ATTRIBUTES,
+    OPACITIES,
+    Cascade,
+    repaint_css,
+    repaint_value,
+    rgba_of,
+    share,
+    text_of,
+)
 from cvdtorch.io.vector.paint import BLACK, Paint, as_jpeg, corners
 from cvdtorch.io.vector.svg_render import outside_styles
 from cvdtorch.io.vector.svg_tree import IMAGES, embed, embedded, links, name_of, parse, serialise, sheet_of
 
-_ATTRIBUTES = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color", "solid-color")
 _RAMP_STEPS = 64
 Opacity = dict[str, float]  # of fill, stroke and stop, and of all the groups round an element
 
@@ -78,9 +86,9 @@ class _Painter:
             paint.notes.append("any colours that its script sets are left unmapped")
         elif element not in self.masks:
             for key, value in element.items():
-                if key in _ATTRIBUTES:
+                if key in COLOR_ATTRIBUTES:
                     element.set(key, repaint_value(value, paint, alphas.get(key, 1.0)))
-                elif key in ("from", "to", "values") and element.get("attributeName") in _ATTRIBUTES:
+                elif key in ("from", "to", "values") and element.get("attributeName") in COLOR_ATTRIBUTES:
                     element.set(key, repaint_value(value, paint))
                 elif key == "style":
                     element.set(key, repaint_css(value, paint, alphas))

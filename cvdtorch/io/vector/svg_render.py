@@ -14,7 +14,7 @@ from lxml import etree
 from cvdtorch.io.formats.common import open_image
 from cvdtorch.io.images import format_of
 from cvdtorch.io.vector import SIDE, vector_kind
-from cvdtorch.io.vector.css import Cascade, declarations
+from cvdtorch.io.vector.css import COLOR_ATTRIBUTES, Cascade, declarations, plain_colors
 from cvdtorch.io.vector.svg_tree import IMAGES, embed, embedded, links, name_of, parse, sheet_of
 
 _PER_INCH = {"": 96, "px": 96, "pt": 72, "pc": 6, "mm": 25.4, "cm": 2.54, "in": 1, "em": 6, "ex": 12}
@@ -105,7 +105,7 @@ def outside_styles(root: Any) -> bool:
 
 
 def _sealed(data: bytes, max_pixels: int, notes: list[str], nesting: int = 0) -> Any:
-    """The tree without links to other files, and with CSS variables filled in, which resvg does not do."""
+    """The tree without links to other files, and without the CSS variables and colour functions that resvg lacks."""
     root = parse(data, nesting)
     notes += ["its style sheet is another file, which is not read"] * outside_styles(root)
     variables = Cascade([sheet_of(style) for style in root.iter("{*}style")]).variables
@@ -126,9 +126,11 @@ def _sealed(data: bytes, max_pixels: int, notes: list[str], nesting: int = 0) ->
             variables |= {key: value for key, value in declarations(element.get("style")).items() if key[:2] == "--"}
         for key, value in element.items():
             if "var(" in value:
-                element.set(key, _filled_in(value, variables))
+                element.set(key, value := _filled_in(value, variables))
+            if "(" in value and key in (*COLOR_ATTRIBUTES, "style"):
+                element.set(key, plain_colors(value, notes).strip())
         if name == "style":
-            element.text, element[:] = _filled_in(sheet_of(element), variables), []
+            element.text, element[:] = plain_colors(_filled_in(sheet_of(element), variables), notes), []
     return root
 
 
