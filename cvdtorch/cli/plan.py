@@ -10,6 +10,7 @@ from cvdtorch.cli.options import Batch
 from cvdtorch.cli.pipes import PIPE
 from cvdtorch.io.files import PART_PREFIX, part_prefix
 from cvdtorch.io.images import format_for
+from cvdtorch.io.video import VIDEO_SUFFIXES
 
 _TWINS = (".avif", ".heic", ".heif", ".hif")
 
@@ -37,6 +38,8 @@ def plan(batch: Batch) -> Found:
         if output == PIPE or first == PIPE:
             if is_video(first) or is_video(output):
                 raise ValueError("- is for one image, and not for video: name a file")
+        elif is_video(output) and not is_video(first):
+            raise ValueError(f"{first}: video is written only from {', '.join(VIDEO_SUFFIXES)}")
         elif not is_video(first) and not is_vector(output):
             format_for(output)
         if batch.suffix and output != PIPE:

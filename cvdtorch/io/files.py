@@ -48,4 +48,4 @@ def reason(error: BaseException) -> str:
     """An error's text, which is never empty. Each library words a failed allocation in its own way, or not at all."""
     if isinstance(error, MemoryError) or re.search("out of memory|can't allocate memory|bad_alloc", str(error)):
         return "out of memory: use a smaller image, or give the process more memory"
-    return str(error) or type(error).__name__
+    return re.sub(r"(stream )?<_io\.[^>]*>:? ?", "", str(error)) or type(error).__name__

@@ -183,3 +183,9 @@ def test_two_torchrun_ranks_write_what_one_process_writes_despite_a_bad_file(fol
     assert run.returncode != 0
     assert "4 written" in run.stdout
     assert contents(tmp_path / "two") == contents(tmp_path / "one")
+
+
+def test_video_of_an_unknown_kind_is_told_which_kinds_are_read(cli, tmp_path):
+    (tmp_path / "in.wmv").write_bytes(b"0")
+    code, _, (line,) = cli("simulate", tmp_path / "in.wmv", "-o", tmp_path / "out.mp4")
+    assert (code, "in.wmv" in line, ".mkv" in line, ".png" in line) == (1, True, True, False)

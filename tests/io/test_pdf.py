@@ -170,3 +170,13 @@ def test_a_locked_or_damaged_file_is_refused(tmp_path):
     source.write_bytes(b"%PDF-1.4\nnothing more")
     with pytest.raises(ValueError, match="cannot read this PDF"):
         read_image(source)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"pages": 0}, "it has no pages"), ({"encryption": pikepdf.Encryption(owner="a", user="b")}, "invalid password")],
+)
+def test_a_refusal_gives_its_reason_alone(tmp_path, cli, options, words):
+    source = write(tmp_path / "in.pdf", PAGES["rgb"], **options)
+    code, _, errors = cli("simulate", source, "-o", tmp_path / "out.pdf")
+    assert (code, errors) == (1, [f"error: {source}: cannot read this PDF file: {words}"])

@@ -151,3 +151,10 @@ def test_too_many_pages_or_frames_are_refused(path):
     tifffile.imwrite(path, levels(4, 6), description="ImageJ=1.54\nimages=999999999\n", metadata=None)
     with pytest.raises(ValueError, match="limit of 10,000 pages"):
         read_picture(path)
+
+
+def test_a_volume_in_one_page_is_refused_as_such(tmp_path):
+    volume = np.zeros((16, 16, 16, 3), np.uint8)
+    tifffile.imwrite(tmp_path / "in.tif", volume, photometric="rgb", volumetric=True, tile=(16, 16, 16))
+    with pytest.raises(ValueError, match=r"shape \(16, 16, 16, 3\) is not supported"):
+        read_picture(tmp_path / "in.tif")

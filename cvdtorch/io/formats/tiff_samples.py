@@ -24,7 +24,7 @@ _COLOR_SPACE = 0xA001
 
 def colors_of(page: Any, data: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray | None]:
     """``(H, W, S)`` samples that ``page`` describes as a frame, and those that are neither colour nor alpha."""
-    if data.ndim != 3 or not data.size:
+    if not data.size or (data.ndim != 3 and page.imagedepth == 1):
         raise ValueError("a page of it has no pixels")
     # The JPEG decoder has already turned YCbCr into RGB.
     kind = PHOTOMETRIC.RGB if page.photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7) else page.photometric

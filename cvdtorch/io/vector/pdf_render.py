@@ -15,7 +15,12 @@ class Renderer:
     def __init__(self, data: bytes, max_pixels: int, notes: list[str]) -> None:
         self.max_pixels = max_pixels
         with _ONE_AT_A_TIME:
-            self.document = pypdfium2.PdfDocument(data)
+            try:
+                self.document = pypdfium2.PdfDocument(data)
+            except pypdfium2.PdfiumError as error:
+                if "Success" in str(error):  # it was read, and found empty
+                    raise ValueError("it has no pages") from None
+                raise
             self.count = len(self.document)
 
     def inches(self, index: int) -> tuple[float, float]:
