@@ -16,7 +16,8 @@ class Command(TyperCommand):
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         pieces = super().collect_usage_pieces(ctx)
-        return [re.sub(r"[{}]", "", piece).upper().replace("......", "...") for piece in pieces]
+        pieces = [re.sub(r"[{}]", "", piece).upper().replace("......", "...") for piece in pieces]
+        return [re.sub(r"\[(\[\w+\]\.\.\.)\]\.\.\.", r"\1", piece) for piece in pieces]
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         write = formatter.write_dl

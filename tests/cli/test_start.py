@@ -20,3 +20,12 @@ def test_help_shows_no_python_type():
     assert "[OPTIONS] FILE...\n" in text
     assert "--names TEXT" in text
     assert "<" not in text
+
+
+def test_each_command_has_a_whole_summary_a_plain_usage_and_an_example(cli):
+    for line in cli("--help")[1].partition("Commands:\n")[2].splitlines():
+        name = line.split()[0]
+        text = cli(name, "--help")[1]
+        assert not line.endswith("...")
+        assert "[[" not in text
+        assert f"cvdtorch {name} " in text.partition("Example")[2]

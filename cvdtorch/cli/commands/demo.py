@@ -10,7 +10,12 @@ def command(
     severity: Severity = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw a dot plate and a chart, recolour them, and write a labelled sheet."""
+    """Draw a dot plate and a chart, and recolour them.
+
+    \b
+    Example:
+      cvdtorch demo -d protan -o demo.png
+    """
     from cvdtorch.cli.pictures import write_sheet
     from cvdtorch.cli.plan import check_output
     from cvdtorch.plot import dot_plate, line_chart, sheet
