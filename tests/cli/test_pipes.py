@@ -2,6 +2,7 @@ import io
 import os
 import sys
 
+import numpy as np
 import pytest
 import torch
 from support import smooth
@@ -61,3 +62,10 @@ def test_a_pipe_is_for_one_image(piped, arguments, words):
 
 def test_empty_standard_input_is_an_error(piped):
     assert piped("simulate - -o -", b"") == (1, b"", "error: -: the file is empty\n")
+
+
+def test_a_cube_renders_to_standard_output(piped):
+    np.save("cube.npy", np.full((31, 4, 5), 0.4, np.float32))
+    for output in ("file.png", "-"):
+        assert piped(f"spectral cube.npy --wavelengths 400:700:10 -o {output}")[0] == 0
+    assert torch.equal(read_image("stdout"), read_image("file.png"))

@@ -16,7 +16,7 @@ _MOST_BANDS = 100_000
 def command(
     inputs: Annotated[list[Path], typer.Argument(metavar="CUBE...", help="Band folders, ENVI, .npy, .npz or .mat.")],
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="PATH", help="A file for one cube; otherwise a folder.")
+        str, typer.Option("--output", "-o", metavar="PATH", help="A file or - for one cube; otherwise a folder.")
     ],
     deficiency: Annotated[
         str | None,
@@ -48,15 +48,14 @@ def command(
     Example:
       cvdtorch spectral leaf.hdr -d protan --strip -o leaf.png
     """
-    import numpy as np
     import torch
 
     from cvdtorch.cli.finding import Job
+    from cvdtorch.cli.pictures import write_sheet
     from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
     from cvdtorch.cli.ranks import pick_device
-    from cvdtorch.io import read_spectral, write_image
-    from cvdtorch.io.picture import to_tensor
-    from cvdtorch.plot import sheet
+    from cvdtorch.io import read_spectral
+    from cvdtorch.plot.sheets import as_pillow, sheet
     from cvdtorch.spectral import auto_exposure
 
     deficiency, level = viewer(deficiency, severity) if deficiency else (None, 1.0)
@@ -86,8 +85,7 @@ def command(
             )
             with torch.no_grad():
                 images[f"{deficiency} {amount:g}"] = image = module(values)
-        write_image(to_tensor(np.asarray(sheet(images, width=max(128, image.shape[2])))) if strip else image, target)
-        say(f"wrote {target}", error=False)
+        write_sheet(sheet(images, width=max(128, image.shape[2])) if strip else as_pillow(image), target)
 
     failed = False
     for job in jobs:
