@@ -42,7 +42,8 @@ def check_viewers(deficiency: str | Iterable[str], severity: Any = None) -> tupl
     >>> check_viewers("Protanomaly"), check_viewers(["deuteranopia", "tritan"], "80%")
     ((('protan',), 0.6), (('deutan', 'tritan'), 0.8))
     """
-    words = list(deficiency) if isinstance(deficiency, Iterable) and not isinstance(deficiency, str) else [deficiency]
+    listed = deficiency.split(",") if isinstance(deficiency, str) else deficiency
+    words = list(listed) if isinstance(listed, Iterable) else [listed]
     if not words:
         raise ValueError(f"no deficiency given: name at least one of {', '.join(VIEWERS)}")
     names, implied = zip(*map(_meaning, words), strict=True)

@@ -4,6 +4,7 @@ from support import array, level_gap, smooth
 
 import cvdtorch as cvd
 from cvdtorch.io import load_pipeline, read_image, write_image
+from cvdtorch.spectral import fit_stage_weights
 
 IMAGE = smooth()[0]
 KINDS = [cvd.Simulate, cvd.Recolor, cvd.AffineRecolor, cvd.LightnessEmbedding, cvd.StageNetwork]
@@ -50,3 +51,16 @@ def test_the_shell_and_configs_take_the_words_and_the_shell_says_what_they_imply
     (tmp_path / "a.yaml").write_text("version: 1\nsteps:\n- {module: Simulate, deficiency: Protanopia, severity: 60%}")
     assert torch.equal(load_pipeline(tmp_path / "a.yaml")(IMAGE), expected)
     assert all(torch.equal(read_image(tmp_path / name), expected) for name in ("a.png", "b.png"))
+
+
+def test_commas_list_viewers_as_they_do_in_the_shell():
+    for kind in (cvd.Recolor, cvd.metrics.MixupLoss):
+        assert kind("Protanopia, deutan").deficiency == ("protan", "deutan")
+
+
+def test_the_stage_fit_takes_the_words_and_says_whom_it_lacks():
+    fits = [fit_stage_weights(word, optimizer="autograd").weights for word in ("Protanopia", "protan")]
+    assert torch.equal(*fits)
+    for kind in (fit_stage_weights, cvd.StageNetwork):
+        with pytest.raises(ValueError, match="has no achromat"):
+            kind("achromatopsia")

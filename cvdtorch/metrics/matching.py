@@ -86,7 +86,7 @@ class MixupLoss(Module):
     ) -> None:
         super().__init__()
         names, self.severity = check_viewers(deficiency, severity)
-        self.deficiency = names[0] if isinstance(deficiency, str) else names
+        self.deficiency = names[0] if isinstance(deficiency, str) and len(names) == 1 else names
         self.shift_weight = check_number("shift_weight", shift_weight, 0)
         self.spots = check_integer("spots", spots, 2)
         self.reduction = check_choice("reduction", reduction, ("mean", "sum", "none"))

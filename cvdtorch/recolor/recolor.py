@@ -49,7 +49,7 @@ class Recolor(AdaptiveMethod):
     ) -> None:
         super().__init__()
         names, self.severity = check_viewers(deficiency, severity)
-        self.deficiency = names[0] if isinstance(deficiency, str) else names
+        self.deficiency = names[0] if isinstance(deficiency, str) and len(names) == 1 else names
         self.strength = check_number("strength", strength, 0, 4)
         self.intent = check_choice("intent", intent, INTENTS)
 

@@ -55,6 +55,12 @@ def simulate_linear_rgb(linear: Tensor, normal: Tensor, dichromat: Tensor, sever
     return linear + change(linear) - change(luminance(linear).expand_as(linear))
 
 
+def check_observer(name: str | None) -> str | None:
+    if name == "achromat":
+        raise ValueError("the stage network has no achromat: simulate one on the RGB image that a normal observer sees")
+    return check_choice("deficiency", name, PRESENT)
+
+
 class StageNetwork(Module):
     """Cone responses ``(..., 3, H, W)`` to the opponent signals (V, rg, yb), through eight learnable weights.
 
@@ -89,7 +95,7 @@ class StageNetwork(Module):
         super().__init__()
         if deficiency is not None:
             deficiency, severity = check_viewer_or_batch(deficiency, severity)
-        self.deficiency = check_choice("deficiency", deficiency, PRESENT)
+        self.deficiency = check_observer(deficiency)
         self.store("severity", check_severity(1.0 if severity is None else severity))
         like = torch.empty(0)
         if isinstance(weights, Tensor):

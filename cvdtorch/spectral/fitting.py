@@ -13,8 +13,9 @@ from cvdtorch.checks import check_choice, require
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import apply_matrix, safe_sqrt
 from cvdtorch.core.image import to_float
-from cvdtorch.simulate.stage import RGB_TO_CONES, StageNetwork, ideal_response, respond
+from cvdtorch.simulate.stage import RGB_TO_CONES, StageNetwork, check_observer, ideal_response, respond
 from cvdtorch.simulate.stage_weights import PRESENT
+from cvdtorch.viewers import check_viewer
 
 Colors = Sequence[Sequence[float]] | Tensor
 
@@ -62,7 +63,7 @@ def fit_stage_weights(
         optimizer: ``"cma"`` (CMA-ES, as in the thesis) or ``"autograd"`` (L-BFGS).
     """
     minimise = _OPTIMIZERS[check_choice("optimizer", optimizer, _OPTIMIZERS)]
-    check_choice("deficiency", deficiency, PRESENT)
+    deficiency = None if deficiency is None else check_observer(check_viewer(deficiency)[0])
     with torch.inference_mode(False), torch.enable_grad():
         cones, target = stage_anchors(_ANCHORS[deficiency] if anchors is None else anchors)
         kept = [index for index, present in enumerate(PRESENT[deficiency]) if present]
