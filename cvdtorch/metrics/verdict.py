@@ -1,6 +1,6 @@
 """Whether a viewer can read a figure: which of its colours they confuse, where, and what would part them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import torch
@@ -23,6 +23,9 @@ _ORDERED = 0.2  # steps of a scale can be read in order if this share of their d
 _MOST_CATEGORIES = 20
 _SMEAR = 16  # in levels: how far compression scatters a flat colour
 _SAFE = 16.0  # the distance that a suggested colour keeps from the others, if any colour can
+# A palette or a scale is often stored with one pixel to a colour. Such a strip is enlarged, so that each is an area.
+_THIN, _LONGEST_STRIP, _ZOOM = 8, 1024, 16
+Place = Callable[[int], tuple[int, int]]  # from a flat position to x and y
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,12 @@ def judge_image(image: Tensor, viewers: Sequence[Viewer]) -> Verdict:
         image = torch.lerp(
             image.new_ones((), dtype=torch.float32), to_float(color_channels(image)).float(), opacity(image).float()
         )
-    return _judge(*find_marks(color_channels(image)), viewers, image.shape[2])
+    height, width = image.shape[1:]
+    zoom = _ZOOM if min(height, width) < _THIN and max(height, width) <= _LONGEST_STRIP else 1
+    colors = color_channels(image)
+    if zoom > 1:
+        colors = to_float(colors).repeat_interleave(zoom, 1).repeat_interleave(zoom, 2)
+    return _judge(*find_marks(colors), viewers, lambda at: (at % (zoom * width) // zoom, at // (zoom * width) // zoom))
 
 
 @torch.no_grad()
@@ -87,8 +95,8 @@ def judge_colors(levels: Tensor, page: Tensor | None, viewers: Sequence[Viewer])
     return _judge(flat, smooth, levels[:, :1] / 255, viewers, None)
 
 
-def _judge(flat: Marks, smooth: Marks, spots: Tensor, viewers: Sequence[Viewer], width: int | None) -> Verdict:
-    """The first three are as ``find_marks`` gives them. Without the ``width`` of an image, colours have no places."""
+def _judge(flat: Marks, smooth: Marks, spots: Tensor, viewers: Sequence[Viewer], place: Place | None) -> Verdict:
+    """The first three are as ``find_marks`` gives them. Colours that come from no image have no ``place``."""
     in_line, steps = _steps_of_scales(flat, spots)
     categories = flat.levels[:, ~steps]
     beside_one = ((smooth.levels[..., None] - categories[:, None]).abs().amax(0) <= _SMEAR).any(1)
@@ -103,10 +111,10 @@ def _judge(flat: Marks, smooth: Marks, spots: Tensor, viewers: Sequence[Viewer],
             if index not in fixes:
                 repaired[:, index] = _replacement(repaired, index, viewers)
                 fixes[index] = "Change {} to {}".format(*to_hex(torch.stack([flat.levels, repaired], 2)[:, index]))
-            found.append(_confusion(flat, pair, viewer, "flat", fixes[index], width))
+            found.append(_confusion(flat, pair, viewer, "flat", fixes[index], place))
         seen = _apart(scale.levels, viewer)
         for pair in _closest_first(seen, (seen < _SCALE_LIMIT) & (_apart(scale.levels, NORMAL) > _SCALE_APART))[:1]:
-            found.append(_confusion(scale, pair, viewer, "scale", _SCALE_FIX, width))
+            found.append(_confusion(scale, pair, viewer, "scale", _SCALE_FIX, place))
     return Verdict(tuple(found))
 
 
@@ -134,10 +142,10 @@ def _confused_flats(flat: Marks, in_line: Tensor, steps: Tensor, viewer: Viewer)
     return _closest_first(seen, compared & (seen < _FLAT_LIMIT) & (seen < _FLAT_KEPT * apart))
 
 
-def _confusion(marks: Marks, pair: list[int], viewer: Viewer, kind: str, fix: str, width: int | None) -> Confusion:
+def _confusion(marks: Marks, pair: list[int], viewer: Viewer, kind: str, fix: str, place: Place | None) -> Confusion:
     levels = marks.levels[:, pair]
     first, second = to_hex(levels)
-    places = tuple((at % width, at // width) for at in marks.positions[pair].tolist()) if width else ()
+    places = tuple(map(place, marks.positions[pair].tolist())) if place else ()
     normal, seen = (round(float(_apart(levels, who)[0, 1]), 1) for who in (NORMAL, viewer))
     return Confusion(viewer[0], kind, (first, second), places, normal, seen, fix)
 

@@ -31,8 +31,9 @@ def check_figure(
     (False, True)
     """
     names, severity = check_viewers(deficiency, severity)
-    if hasattr(getattr(figure, "figure", None), "savefig"):
-        figure = rendered(figure.figure, _DPI)
+    whole = getattr(getattr(figure, "figure", None), "figure", None)  # axes may lie in a subfigure
+    if hasattr(whole, "savefig"):
+        figure = rendered(whole, _DPI)
     elif not isinstance(figure, Tensor):
         raise TypeError(
             f"expected a matplotlib figure or a tensor, got {type(figure).__name__}: for a file use read_image"

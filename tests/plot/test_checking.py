@@ -94,3 +94,17 @@ def test_a_repaired_scale_is_a_colormap_that_passes(deficiency):
 def test_a_readable_scale_keeps_its_colours():
     kept = recolor_colormap("viridis", DEFICIENCIES)(np.linspace(0, 1, 256), bytes=True)[:, :3]
     assert np.abs(kept.T.astype(int) - color_bar("viridis")[:, 0].numpy()).max() <= 1
+
+
+def test_a_strip_with_one_pixel_to_a_colour_is_judged():
+    (confusion,) = check_figure(from_hex(TAB10[:4]).reshape(3, 1, 4), "deutan").confusions
+    assert dict(zip(confusion.colors, confusion.places, strict=True)) == {TAB10[2]: (2, 0), TAB10[3]: (3, 0)}
+    assert check_figure(from_hex(OKABE_ITO).reshape(3, -1, 1), RED_GREEN)
+    bars = [color_bar(name)[:, :1] for name in ("RdYlGn", "viridis", "cividis")]
+    assert [bool(check_figure(bar, "deutan")) for bar in bars] == [False, True, True]
+
+
+def test_axes_in_a_subfigure_stand_for_the_whole_figure():
+    ax = Figure(figsize=(2, 1)).subfigures(1, 2)[0].add_subplot()
+    ax.bar([0, 1], 1, color=TAB10[2:4])
+    assert not check_figure(ax, "deutan")
