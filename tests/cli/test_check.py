@@ -100,3 +100,13 @@ def test_reading_nothing_is_an_error(cli, tmp_path, monkeypatch):
     assert (code, "nothing could be read" in err[-1]) == (1, True)
     write_image(GOOD, "set/b.png")
     assert (cli("check", "set")[0], cli("check", "set", "--strict")[0]) == (0, 1)
+
+
+def test_a_heat_map_that_cannot_be_written_costs_no_verdict(cli):
+    write_image(BAD, "bad.png")
+    write_image(GOOD, "heat.png")
+    code, out, (line,) = cli("check", "bad.png", "--heatmap", "heat.png")
+    assert (code, "deutan confuses" in out, "--overwrite" in line) == (1, True, True)
+    for name, words in (("-", "standard output"), ("heat.xyz", "error: unknown image suffix")):
+        code, out, (line,) = cli("check", "bad.png", "--heatmap", name)
+        assert (code, out, words in line) == (1, "", True)

@@ -57,6 +57,7 @@ def command(
     from cvdtorch.cli.ranks import pick_device
     from cvdtorch.cli.report import Limits, examine, lines
     from cvdtorch.io import write_image
+    from cvdtorch.io.images import format_for
     from cvdtorch.io.picture import to_tensor
     from cvdtorch.plot.heat import heat_sheet
 
@@ -65,8 +66,11 @@ def command(
     most = 1.0 if threshold is None else check_number("--threshold (a share)", threshold, 0, 1)
     limits = Limits(most, check_number("--min-distance", min_distance or 0.0, 0), strict)
     jobs, skipped, unreadable = find_files(inputs, Path(heatmap) if heatmap else None)
+    if heatmap == "-":
+        raise ValueError("--heatmap cannot be -, since standard output holds the report: name a file")
     if heatmap:
-        one = writes_one_file(inputs, heatmap, len(inputs) > 1 or is_folder(inputs[0]))
+        if one := writes_one_file(inputs, heatmap, len(inputs) > 1 or is_folder(inputs[0])):
+            format_for(heatmap)
         jobs = [job._replace(target=Path(heatmap) if one else Path(heatmap, f"{job.target}.png")) for job in jobs]
         check_jobs(jobs)
     if skipped:
@@ -78,13 +82,14 @@ def command(
         reports.append(report)
         if "error" in report:
             say(f"error: {report['error']}")
-        elif not as_json:
+        if "viewers" in report and not as_json:
             for line in lines(report):
                 say(line, error=False)
 
     for problem in unreadable:
         publish({"path": problem.filename, "error": describe(problem)})
     for source, target in jobs:
+        report: dict[str, Any] = {}
         try:
             pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels))
             report, worst_page = examine(pages, names, amount, limits)
@@ -96,7 +101,7 @@ def command(
                 say(f"warning: skipped {describe(error, source)}")
                 skipped.append(source)
                 continue
-            report = {"error": describe(error, source)}
+            report["error"] = describe(error, source)
         publish({"path": str(source), **report})
 
     if as_json:
