@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.text import Text
 from torch import Tensor
 
+from cvdtorch.cli.messages import say
 from cvdtorch.fit.views import Viewer
 from cvdtorch.metrics.verdict import Confusion, judge_colors, to_hex
 from cvdtorch.plot.checking import colors_of, get_colormap, is_scale, recolor_colormap
@@ -46,6 +47,8 @@ def examine(
 
 
 def _levels(codes: list[str]) -> Tensor:
+    if translucent := [code for code in codes if parse_hex(code)[3:] not in (b"", b"\xff")]:
+        say(f"note: the opacity of {', '.join(translucent)} is ignored: to judge blends, check the figure")
     return torch.tensor([list(parse_hex(code)[:3]) for code in codes], dtype=torch.float32).T
 
 

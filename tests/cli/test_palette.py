@@ -53,3 +53,12 @@ def test_swatches_are_for_terminals_and_the_codes_for_everyone(cli, monkeypatch)
 def test_bad_colours_get_one_line(cli, arguments, hint):
     code, _, (line,) = cli("palette", *arguments)
     assert (code, hint in line, len(line) < 200) == (1, True, True)
+
+
+def test_a_list_may_be_pasted_from_code(cli):
+    assert report(cli, str(TAB10[:2]))["colors"] == report(cli, json.dumps(TAB10[:2]))["colors"] == TAB10[:2]
+
+
+def test_ignored_opacity_is_named(cli):
+    code, _, (line,) = cli("palette", "d6272880", "2ca02cff")
+    assert (code, "d6272880" in line, "2ca02c" in line) == (0, True, False)

@@ -1,4 +1,5 @@
 import json
+import re
 from typing import Annotated
 
 import typer
@@ -30,7 +31,7 @@ def command(
     """
     from cvdtorch.cli.palettes import examine, show
 
-    words = [word for given in colors for word in given.replace(",", " ").split()]
+    words = re.findall(r"""[^\s,;'"\[\]]+""", " ".join(colors))  # a list may be pasted from code
     report = examine(words, background, *viewers(deficiency, severity, DEFICIENCIES), strength)
     if as_json:
         print(json.dumps(report, indent=2))
