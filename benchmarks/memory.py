@@ -90,11 +90,11 @@ def alone(start: str, function: Callable[..., T], *arguments: object) -> T:
 def measure_files(folder: Path) -> None:
     header("command", "peak MB", "peak MB, ten times the input")
     peaks = []
-    for count in (20, 200):
+    for count in (40, 400):
         for index in range(count):
             write_image(noise(256, 256), folder / f"in{count}" / f"{index}.bmp")
         peaks.append(alone("spawn", run_command, "recolor", folder / f"in{count}", "-o", folder / f"out{count}"))
-    row(["`recolor`, 20 files of 256×256", *peaks])
+    row(["`recolor`, 40 files of 256×256", *peaks])
     peaks = []
     for seconds in (2, 20):
         source = ["-f", "lavfi", "-i", f"testsrc2=s=960x540:r=25:d={seconds}", "-f", "lavfi", "-i", f"sine=d={seconds}"]

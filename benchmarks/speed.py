@@ -67,10 +67,10 @@ def maps(photo: np.ndarray, image: Tensor) -> Iterator[Case]:
 def fits(photo: np.ndarray, image: Tensor, for_viewers: tuple[str, ...], to_gray: tuple[str, ...]) -> Iterator[Case]:
     for name in for_viewers:
         ours = partial(getattr(cvdtorch, name)("deutan"), image)
-        yield Case(f"`{name}`, fit included", "daltonize", ours, partial(daltonize, photo), 7)
+        yield Case(f"`{name}`, fit included", "daltonize", ours, partial(daltonize, photo), 5)
     for name in to_gray:
         ours = partial(getattr(cvdtorch, name)(), image)
-        yield Case(f"`{name}`, fit included", "OpenCV decolor", ours, partial(opencv_decolor, photo), 7)
+        yield Case(f"`{name}`, fit included", "OpenCV decolor", ours, partial(opencv_decolor, photo), 5)
 
 
 def short_jobs(photo: np.ndarray, device: torch.device, folder: Path) -> Iterator[Case]:
