@@ -10,6 +10,7 @@ from cvdtorch.color.ops import lattice, squared_distances
 from cvdtorch.core.image import color_channels, opacity, to_float
 from cvdtorch.fit.scales import drawn, on_a_scale
 from cvdtorch.fit.views import NORMAL, Viewer, appearance
+from cvdtorch.metrics.strokes import sort_marks
 from cvdtorch.sampling.marks import Marks, find_marks
 
 # In CAM02-UCS. Two flat colours are confused if they look closer than this, and have lost half of their distance.
@@ -82,7 +83,14 @@ def judge_image(image: Tensor, viewers: Sequence[Viewer]) -> Verdict:
     colors = color_channels(image)
     if zoom > 1:
         colors = to_float(colors).repeat_interleave(zoom, 1).repeat_interleave(zoom, 2)
-    return _judge(*find_marks(colors), viewers, lambda at: (at % (zoom * width) // zoom, at // (zoom * width) // zoom))
+    flat, smooth, spots = find_marks(colors)
+    broad, idle = sort_marks(colors, flat)
+    smooth = smooth.where(~_beside(smooth, flat.levels[:, idle]))
+
+    def place(at: int) -> tuple[int, int]:
+        return at % (zoom * width) // zoom, at // (zoom * width) // zoom
+
+    return _judge(flat.where(~idle), smooth, spots, broad[~idle], viewers, place)
 
 
 @torch.no_grad()
@@ -92,14 +100,15 @@ def judge_colors(levels: Tensor, page: Tensor | None, viewers: Sequence[Viewer])
     marks = Marks(levels, *torch.full((2, levels.shape[1]), _LARGE))
     nothing = marks.where(marks.inside == 0)
     flat, smooth = (nothing, marks) if page is None else (marks, nothing)
-    return _judge(flat, smooth, levels[:, :1] / 255, viewers, None)
+    return _judge(flat, smooth, levels[:, :1] / 255, flat.inside > 0, viewers, None)
 
 
-def _judge(flat: Marks, smooth: Marks, spots: Tensor, viewers: Sequence[Viewer], place: Place | None) -> Verdict:
+def _judge(
+    flat: Marks, smooth: Marks, spots: Tensor, broad: Tensor, viewers: Sequence[Viewer], place: Place | None
+) -> Verdict:
     """The first three are as ``find_marks`` gives them. Colours that come from no image have no ``place``."""
-    in_line, steps = _steps_of_scales(flat, spots)
-    categories = flat.levels[:, ~steps]
-    beside_one = ((smooth.levels[..., None] - categories[:, None]).abs().amax(0) <= _SMEAR).any(1)
+    in_line, steps = _steps_of_scales(flat, spots, broad)
+    beside_one = _beside(smooth, flat.levels[:, ~steps])
     scale = Marks(*(torch.cat(parts, -1) for parts in zip(flat.where(steps), smooth.where(~beside_one), strict=True)))
     scale = scale.where(drawn(_ucs(scale.levels, NORMAL)).flatten() > 0.5)
 
@@ -118,14 +127,18 @@ def _judge(flat: Marks, smooth: Marks, spots: Tensor, viewers: Sequence[Viewer],
     return Verdict(tuple(found))
 
 
-def _steps_of_scales(flat: Marks, spots: Tensor) -> tuple[Tensor, Tensor]:
-    """Which flat colours lie in line with others; and the same if nearly all do, and they are large or many."""
+def _beside(marks: Marks, levels: Tensor) -> Tensor:
+    return ((marks.levels[..., None] - levels[:, None]).abs().amax(0) <= _SMEAR).any(1)
+
+
+def _steps_of_scales(flat: Marks, spots: Tensor, broad: Tensor) -> tuple[Tensor, Tensor]:
+    """Which flat colours lie in line with others; and the same if nearly all do, and they are large areas or many."""
     inks = _ucs(flat.levels, NORMAL)
     if not len(flat.inside):
         return flat.inside > 0, flat.inside > 0
     in_line = on_a_scale(inks, torch.ones_like(inks[:, :, 0]), _ucs(spots * 255, NORMAL)).flatten() > 0.5
     colored = flat.levels.amax(0) - flat.levels.amin(0) > _SMEAR
-    heat_map = (flat.inside[colored] > _LARGE).any() | (colored.sum() > _MOST_CATEGORIES)
+    heat_map = (flat.inside[colored & broad] > _LARGE).any() | (colored.sum() > _MOST_CATEGORIES)
     return in_line, in_line & (in_line[colored].sum() >= 0.9 * colored.sum()) & heat_map
 
 

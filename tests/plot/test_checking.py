@@ -3,12 +3,13 @@ import pytest
 import torch
 from judges import as_jpeg, color_bar, heat_map, nearest, table
 from matplotlib import colormaps
-from matplotlib.colors import Colormap
+from matplotlib.colors import Colormap, to_hex
 from matplotlib.figure import Figure
 from support import DEFICIENCIES, TAB10, from_hex, halves, noise, smooth
 
 from cvdtorch import Recolor
 from cvdtorch.plot import check_figure, line_chart, recolor_colormap
+from cvdtorch.plot.figures import rendered
 
 OKABE_ITO = ["#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7"]
 RED_GREEN = ("protan", "deutan")
@@ -108,3 +109,33 @@ def test_axes_in_a_subfigure_stand_for_the_whole_figure():
     ax = Figure(figsize=(2, 1)).subfigures(1, 2)[0].add_subplot()
     ax.bar([0, 1], 1, color=TAB10[2:4])
     assert not check_figure(ax, "deutan")
+
+
+def curves(palette, legend=True):
+    ax, x = Figure(figsize=(4, 3)).add_subplot(), np.linspace(0, 6, 60)
+    for index, color in enumerate(palette):
+        ax.plot(x, np.sin(x + 0.6 * index) + 0.2 * index, color=color, label=index)
+    if legend:
+        ax.legend(ncols=3, loc="upper left")
+    return ax
+
+
+@pytest.mark.parametrize("grid", ["-", "--"])
+def test_a_sharp_grid_and_lines_behind_a_legend_are_no_data(grid):
+    ax = curves([*OKABE_ITO, "black"])
+    ax.grid(linestyle=grid)
+    assert check_figure(rendered(ax.figure, 360), RED_GREEN)
+
+
+@pytest.mark.parametrize("name", ["tab10", "Set2"])
+def test_sharp_lines_are_no_scale_and_the_fixes_name_their_own_colours(name):
+    palette = [to_hex(color) for color in colormaps[name].colors]
+    confusions = check_figure(curves(palette), "deutan").confusions
+    assert {confusion.kind for confusion in confusions} == {"flat"}
+    assert {color for confusion in confusions for color in confusion.colors} <= set(palette)
+    changes = dict(confusion.fix.split()[1::2] for confusion in confusions)
+    assert check_figure(curves([changes.get(color, color) for color in palette]), "deutan")
+
+
+def test_a_gray_curve_is_data():
+    assert not check_figure(curves(["#7f7f7f", "#c06a8c"], legend=False), "deutan")
