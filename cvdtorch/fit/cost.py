@@ -45,11 +45,13 @@ class Cost:
         movable = F.pad(scene.movable, (scene.spots.shape[2], scene.text.shape[2]), value=1)
         self.scene, self.viewers, self.stiffness, self.rgb = scene, viewers, stiff, rgb[:, :, None]
         self.basis = (basis(rgb).flatten(1, 2) * movable[:, None])[:, None, None]
-        normal, before = (Sight(look(self.rgb, who)[0], scene) for who in ((NORMAL,), viewers))
+        seen = look(self.rgb, viewers)[0]
+        before = Sight(seen, scene)
+        normal = Sight(seen[:, :1] if viewers[0] == NORMAL else look(self.rgb, (NORMAL,))[0], scene)
         self.terms: list[Term] = [
             Mixups(normal, before, prices),
             Inks(scene, normal, len(viewers), prices),
-            Merging(scene, normal, prices),
+            Merging(scene, normal, len(viewers), prices),
             Strain(normal, before, prices),
             Shift(scene, normal, before, prices),
             Hues(normal, prices),

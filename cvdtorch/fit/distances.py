@@ -9,10 +9,17 @@ from cvdtorch.fit.sight import Pairs, Sight, pull, squared_length
 from cvdtorch.sampling.scene import Scene
 
 _MANY_INKS = 12  # where their price halves. A dichromat cannot hold many apart, so then the spots decide
-_INK_STRETCH = 2.0  # inks that are close for normal vision, such as pale fills, ask for this much more
-_DISTINCT = 19.0  # spots need stay no further apart than this
+# Two inks ask for this many times their normal distance, as a spring ends short. Pale fills start out too close.
+_STRETCH, _PALE_STRETCH = 1.4, 2.0
+_DISTINCT, _FAR = 19.0, 50.0  # spots need lie no further apart than this, for normal vision and for a viewer
+_VERY_DIFFERENT = (14.0, 24.0)  # the normal distances over which a pair comes to ask for all of that
 _NEAR = 14.0  # a longer step is no longer part of a smooth gradient
 _SHADING_SLACK, _OTHER_SLACK = 0.35, 0.9  # how much a step may change for free, as a share of its length
+
+
+def _for_all(normal: Tensor, viewer: Tensor, views: int, shared: bool = False) -> Tensor:
+    """One value for view 0, and another for each viewer or ``shared`` among them."""
+    return torch.cat([normal, *[viewer / (views - 1) if shared else viewer] * (views - 1)], 1)
 
 
 class _Spacing:
@@ -42,12 +49,11 @@ class Inks(_Spacing):
         price = (
             (prices.inks / count / (1 + (count / _MANY_INKS) ** 6))[..., None] * sure[..., None] * sure[..., None, :]
         )
-        wanted = torch.minimum(apart * _INK_STRETCH, torch.minimum(prices.ink_gap, prices.ink_room / count)[..., None])
+        pale = ramp(normal.inks[:, :, 0], 75, 85)
+        stretched = apart * (_STRETCH + (_PALE_STRETCH - _STRETCH) * pale[..., None] * pale[..., None, :])
+        wanted = torch.minimum(stretched, torch.minimum(prices.ink_gap, prices.ink_room / count)[..., None])
         kept = torch.minimum(apart * prices.kept[..., None], wanted)
-        super().__init__(
-            torch.cat([kept] + [wanted] * (views - 1), 1),
-            torch.cat([0.3 * price] + [price / (views - 1)] * (views - 1), 1),
-        )
+        super().__init__(_for_all(kept, wanted, views), _for_all(0.3 * price, price, views, shared=True))
 
     def value(self, sight: Sight) -> Tensor:
         return self._value(sight.ink_pairs)
@@ -57,21 +63,25 @@ class Inks(_Spacing):
 
 
 class Merging(_Spacing):
-    """Normal vision should keep its distinctions."""
+    """Normal vision should keep its distinctions. Among mottled dots, what differs most should look far apart."""
 
-    def __init__(self, scene: Scene, normal: Sight, prices: Settings[Tensor]) -> None:
-        light = normal.spot_pairs.steps[:, :, 0] ** 2
-        chroma = (normal.spot_pairs.squares - light).relu()
-        target = (light * prices.kept[..., None] ** 2 + chroma * prices.kept_chroma[..., None] ** 2).sqrt()
+    def __init__(self, scene: Scene, normal: Sight, views: int, prices: Settings[Tensor]) -> None:
+        light, apart = normal.spot_pairs.steps[:, :, 0] ** 2, normal.spot_pairs.squares
+        kept = light * prices.kept[..., None] ** 2 + (apart - light).relu() * prices.kept_chroma[..., None] ** 2
         share = scene.area.sqrt()
         share = (share / share.sum(1, keepdim=True))[:, None, None]
-        super().__init__(target.clamp_max(_DISTINCT), (prices.merging * share)[..., None] * share[..., None, :])
+        price = _for_all(prices.merging, prices.contrast * scene.mottled.view(-1, 1, 1, 1), views, shared=True) * share
+        # Everything would flee the paper, which is the largest thing.
+        drawn = ramp(normal.spots[:, :, 0], 92, 86)
+        wanted = _FAR * ramp((apart - 0.75 * light).sqrt(), *_VERY_DIFFERENT) * drawn[..., None] * drawn[..., None, :]
+        target = _for_all(kept.sqrt().clamp_max(_DISTINCT), wanted, views)
+        super().__init__(target, price[..., None] * share[..., None, :])
 
     def value(self, sight: Sight) -> Tensor:
-        return self._value(sight.spot_pairs.views(slice(1)))
+        return self._value(sight.spot_pairs)
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
-        slope.spots[:, :1].add_(self._slope(sight.spot_pairs.views(slice(1))))
+        slope.spots.add_(self._slope(sight.spot_pairs))
 
 
 class Strain:

@@ -15,6 +15,7 @@ from cvdtorch.sampling.scene import Scene
 # How far a colour may turn toward yellow and toward magenta, in degrees, and the share of its chroma that it may lose.
 # Skin, hair, wood and ripe fruit are warm, and look wrong at once. Leaves and sky bear more.
 _WARM_ROOM, _COOL_ROOM = (26.0, 9.0, 0.3), (50.0, 50.0, 0.7)
+_PINK_ROOM = 3.0  # toward yellow. Pink that turns red loses the blue by which a dichromat knew it
 _FAINT, _VIVID = 5.0, 8.0  # a chroma that is not yet seen as a colour of its own, and one that is
 _OPPOSITE = (-0.08, -0.18)  # the cosines between which a hue comes to lie opposite another
 # WCAG's ratios for large text and for body text. The second has a margin, as the term is a spring and not a wall.
@@ -77,6 +78,7 @@ class Hues(_Fences):
         chroma, hue = _polar(normal.spots)
         warm = ramp((hue - 55).abs(), 60, 40)
         up, down, fade = torch.lerp(constant(_COOL_ROOM, hue), constant(_WARM_ROOM, hue), warm[..., None]).unbind(-1)
+        up = up.lerp(torch.full_like(up, _PINK_ROOM), ramp(hue.abs(), 24, 16))
         angles = torch.stack([hue + up + 90, hue - down - 90, hue + 180], -1).deg2rad()
         directions = torch.stack([angles.cos(), angles.sin()], 2)
         room = chroma[..., None] * torch.stack([up.deg2rad().sin(), down.deg2rad().sin(), fade], -1) + 0.5

@@ -21,7 +21,7 @@ from cvdtorch.maps.hue_curve import HUES, PURE, TONES, bounds, ordered
 from cvdtorch.sampling.pairs import spread
 from cvdtorch.sampling.scene import Scene
 
-_STARTS, _FIRST_STEPS, _LAST_STEPS = 14, 6, 27
+_STARTS, _FIRST_STEPS, _LAST_STEPS = 14, 6, 26
 _FIRST_STRIDE, _LAST_STRIDE, _DRAWS = 8, 4, (0, 2, 1, 3)  # which spots a step sees. The last steps take turns
 _REACH, _STEP = 0.45, 0.14  # of a start and of the first step, in RGB for a pure hue
 _MOMENTUM, _MEMORY = 0.75, 0.95  # Adam's betas

@@ -23,6 +23,7 @@ class Settings(NamedTuple, Generic[T]):
     ink_gap: T  #: the distance beyond which two inks gain nothing
     ink_room: T  #: the same, times the number of inks: many must settle for less
     merging: T  #: the price of all spots becoming one colour for normal vision
+    contrast: T  #: the same for a viewer. It makes the digits of a dot plate stand out from its mottled ground
     kept: T  #: the share of a step in lightness that must remain for normal vision
     kept_chroma: T  #: the same for a step in chroma. Gray has to exaggerate it to show it
     strain: T  #: the price of distorting small steps between colours, which shows as bands and blotches
@@ -40,22 +41,22 @@ class Settings(NamedTuple, Generic[T]):
 
 # fmt: off
 PHOTO = Settings(
-    noise=6.0, new=0.3, shared=0.45, inks=0.0, ink_gap=24.0, ink_room=250.0, merging=2.0,
+    noise=6.0, new=0.3, shared=0.45, inks=0.0, ink_gap=24.0, ink_room=250.0, merging=4.0, contrast=0.0,
     kept=0.75, kept_chroma=0.75, strain=0.03, rim=0.7, shift=0.0032, far=3e-5, skin=1.5,
     hue=0.008, flip=0.006, text=0.0, bend=0.0003, tint=0.0, scatter=0.0,
 )
 FIGURE = Settings(
-    noise=6.6, new=3.5, shared=1.5, inks=1.5, ink_gap=24.0, ink_room=250.0, merging=2.0,
+    noise=6.6, new=3.5, shared=1.5, inks=1.5, ink_gap=24.0, ink_room=250.0, merging=2.0, contrast=5.0,
     kept=0.75, kept_chroma=0.75, strain=0.2, rim=0.2, shift=0.0015, far=4e-5, skin=0.0,
     hue=0.0, flip=0.0, text=0.7, bend=0.001, tint=1.0, scatter=0.1,
 )
 GRAY_PHOTO = Settings(
-    noise=6.0, new=0.1, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=90.0, merging=3.6,
+    noise=6.0, new=0.1, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=90.0, merging=3.6, contrast=0.0,
     kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.08, shift=0.0016, far=3e-5, skin=1.0,
     hue=0.0, flip=0.0, text=0.0, bend=0.0002, tint=0.0, scatter=0.0,
 )
 # fmt: on
-GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.4, strain=0.18, skin=0.0, text=0.02, scatter=0.1)
+GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.4, strain=0.18, skin=0.0, text=0.3, scatter=0.1)
 
 
 def cheaper(prices: Settings[float], times: float) -> Settings[float]:

@@ -31,7 +31,7 @@ def _checked(image: Tensor) -> Tensor:
 def _inks(batch: Tensor) -> tuple[Tensor, Tensor]:
     """Lab ``(B, 3, n)``, and which of them are certainly inks."""
     census = take_census(batch)
-    rgb, confidence = find_inks(census, figure_share(census), _INKS)
+    rgb, confidence, _ = find_inks(census, figure_share(census), _INKS)
     return rgb_to_lab(rgb[:, :, None].to(working_dtype(batch)))[:, :, 0], confidence == 1
 
 

@@ -52,8 +52,11 @@ class Crosses(NamedTuple):
         return cls(positions[0], levels, alpha, unblended, steps.abs_().amax(1))
 
     def solid(self) -> Tensor:
-        """Whether each pixel lies in a fill, or repeats a neighbour exactly."""
-        return (self.steps.amax(1) <= _RIPPLE) | (self.steps.amin(1) == 0)
+        """Whether each pixel lies in a fill, or repeats a neighbour exactly. A gray must repeat one on each axis, as
+        a gray hairline is an axis or a grid."""
+        across, down = (torch.minimum(self.steps[:, :2], self.steps[:, 2:]) == 0).unbind(1)
+        colored = self.levels[:, :, 0].amax(1) - self.levels[:, :, 0].amin(1) > _BLEND
+        return (self.steps.amax(1) <= _RIPPLE) | (across & down) | (colored & (across | down))
 
     def weights(self) -> Tensor:
         """What each pixel adds to a count."""

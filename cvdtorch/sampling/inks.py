@@ -1,5 +1,7 @@
 """Inks: the flat colours of an image's lines, symbols and fills, and the pairs of colours that its text is set in."""
 
+from typing import NamedTuple
+
 import torch
 from torch import Tensor
 
@@ -10,8 +12,14 @@ _DOUBT = 0.3  # less evidence than this is none: the colours of a smooth scale g
 _SAME, _SMEAR = 6 / 255, 26 / 255  # how far in RGB rounding, and compression, can scatter one ink
 
 
-def find_inks(census: Census, figure: Tensor, size: int) -> tuple[Tensor, Tensor]:
-    """The likeliest inks ``(B, 3, size)``, however few pixels they cover, and the confidence ``(B, size)`` in each.
+class Inks(NamedTuple):
+    colors: Tensor  #: ``(B, 3, size)``
+    confidence: Tensor  #: ``(B, size)``: from 0 to 1
+    mottled: Tensor  #: ``(B,)``: from 0 to 1, whether several are clouds and not spikes, as the dots of a plate are
+
+
+def find_inks(census: Census, figure: Tensor, size: int) -> Inks:
+    """The ``size`` likeliest inks, however few pixels they cover.
 
     An ink is a spike in the histogram of solid pixels. JPEG smears a spike into a small cloud with nothing around it,
     which counts as far as the image is a ``figure``. Among thin lines on a bare page, a cloud need stand out less.
@@ -31,7 +39,9 @@ def find_inks(census: Census, figure: Tensor, size: int) -> tuple[Tensor, Tensor
     reach = _SMEAR + (_SAME - _SMEAR) * sharp[..., None]
     confidence = confidence * ~(gaps < reach).tril(-1).any(2)
     kept = best((confidence > _DOUBT) * torch.arange(4 * size, 0, -1, device=bins.device), size)
-    return colors.gather(2, kept[:, None].expand(-1, 3, -1)), ramp(confidence.gather(1, kept), _DOUBT, 1)
+    confidence = ramp(confidence.gather(1, kept), _DOUBT, 1)
+    mottled = ramp((confidence * (1 - sharp.gather(1, kept))).sum(1), 1.5, 3)
+    return Inks(colors.gather(2, kept[:, None].expand(-1, 3, -1)), confidence, mottled)
 
 
 def find_text(census: Census, size: int) -> Tensor:

@@ -34,7 +34,7 @@ def find_marks(image: Tensor) -> tuple[Marks, Marks, Tensor]:
     # Fills are found exactly. Thin lines, and whatever JPEG has smeared, are found as the fit finds them.
     fills, counts = codes[steps.amax(0) == 0].unique(return_counts=True)
     fills = fills[counts >= 4 * _LEAST][counts[counts >= 4 * _LEAST].argsort(descending=True, stable=True)][:_MOST_FLAT]
-    inks, confidence = find_inks(census, figure_share(census), _MOST_FLAT)
+    inks, confidence, _ = find_inks(census, figure_share(census), _MOST_FLAT)
     guesses = [
         *torch.stack([fills >> 16, fills >> 8 & 255, fills & 255], 1).float(),
         *255 * inks[0].T[confidence[0] > 0.5],

@@ -26,6 +26,7 @@ class Scene(NamedTuple):
     movable: Tensor  #: ``(B, inks)``: 0 for an ink that the map will not be applied to
     text: Tensor  #: ``(B, 3, 2·pairs)``: the dark sides of sharp edges, then their light sides
     figure: Tensor  #: ``(B,)``: from 0 for a photograph to 1 for a figure
+    mottled: Tensor  #: ``(B,)``: as for ``Inks``
 
     def thinned(self, stride: int, first: int) -> "Scene":
         """The same scene with every ``stride``-th spot."""
@@ -43,8 +44,8 @@ def describe_images(batches: list[Tensor], joint: bool, intent: str) -> Scene:
 def _describe(census: Census, intent: str) -> Scene:
     spots, area = draw_spots(census, _SPOTS)
     figure = figure_share(census) if intent == "auto" else torch.full_like(area[:, 0], intent == "figure")
-    inks, confidence = find_inks(census, figure, _INKS)
-    return Scene(spots, area, inks, confidence, torch.ones_like(confidence), find_text(census, _TEXT), figure)
+    inks, confidence, mottled = find_inks(census, figure, _INKS)
+    return Scene(spots, area, inks, confidence, torch.ones_like(confidence), find_text(census, _TEXT), figure, mottled)
 
 
 def describe_inks(rgb: Tensor, backgrounds: int) -> Scene:
@@ -52,4 +53,4 @@ def describe_inks(rgb: Tensor, backgrounds: int) -> Scene:
     ones, count = torch.ones_like(rgb[:1]), rgb.shape[1] - backgrounds
     spots = rgb[None, :, torch.arange(_SPOTS, device=rgb.device) * count // _SPOTS]
     movable, no_text = F.pad(ones[:, :count], (0, backgrounds)), rgb.new_zeros(1, 3, 2)
-    return Scene(spots, torch.ones_like(spots[:, 0]), rgb[None], ones, movable, no_text, ones[:, 0])
+    return Scene(spots, torch.ones_like(spots[:, 0]), rgb[None], ones, movable, no_text, ones[:, 0], 0 * ones[:, 0])

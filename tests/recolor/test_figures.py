@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from support import CONFUSED, DEFICIENCIES, TAB10, colors, from_hex
 
 from cvdtorch import Recolor
-from cvdtorch.plot import line_chart
+from cvdtorch.plot import dot_plate, line_chart
 
 EACH_VIEWER = pytest.mark.parametrize("deficiency", DEFICIENCIES)
 SET2 = ["#66c2a5", "#fc8d62", "#8da0cb", "#e78ac3", "#a6d854", "#ffd92f", "#e5c494", "#b3b3b3"]
@@ -78,6 +78,15 @@ def test_a_red_and_green_micrograph_shows_two_channels():
     color_map = Recolor("deutan").fit(image)
     assert cdist(ucs(red, "deutan"), ucs(green, "deutan")).min() < 4
     assert cdist(ucs(color_map(red), "deutan"), ucs(color_map(green), "deutan")).min() > 12
+
+
+@EACH_VIEWER
+def test_the_digits_of_a_plate_stand_out_from_their_ground(deficiency):
+    plate = dot_plate("45", deficiency, size=200)
+    normal, seen = ucs(plate[:, ::2, ::2]), ucs(Recolor(deficiency)(plate)[:, ::2, ::2], deficiency)
+    dots = normal[:, 0] < 75
+    side = normal[:, 2 if deficiency == "tritan" else 1] > normal[dots, 2 if deficiency == "tritan" else 1].mean()
+    assert np.linalg.norm(seen[dots & side].mean(0) - seen[dots & ~side].mean(0)) > 25
 
 
 def test_a_figure_moves_further_than_a_photograph_may():
