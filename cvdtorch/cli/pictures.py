@@ -35,11 +35,12 @@ def save(picture: Picture, path: Path, suffix: str | None = None) -> list[str]:
     return notes
 
 
-def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
+def read_frames(path: Path, max_pixels: int, sharp: bool = False) -> Iterator[tuple[str, Tensor]]:
     """Every page or frame of a file as ``(3 or 4, H, W)``, uint8 or uint16, with a label such as ``"page 2"``.
 
     A file of one image has the label ``""``. Of a video, 12 frames are read. Warnings are printed. A bad file raises
     ``ValueError``, ``OSError``, ``MemoryError``, or ``ImportError`` for a missing extra, perhaps after some frames.
+    ``sharp`` renders the large pages of an SVG or PDF more finely.
     """
     if is_video(path):
         sample = sample_frames(path, _VIDEO_FRAMES, max_pixels)
@@ -48,7 +49,7 @@ def read_frames(path: Path, max_pixels: int) -> Iterator[tuple[str, Tensor]]:
         return
     picture = load(path, max_pixels)
     if isinstance(picture, Vector):
-        for label, frame in picture.pages():
+        for label, frame in picture.pages(sharp=sharp):
             warn(path, picture.notes)
             picture.notes.clear()
             yield label, to_tensor(frame)

@@ -2,6 +2,7 @@ import json
 import sys
 
 import av
+import numpy as np
 import pytest
 from judges import heat_map
 from matplotlib.figure import Figure
@@ -110,3 +111,13 @@ def test_a_heat_map_that_cannot_be_written_costs_no_verdict(cli):
     for name, words in (("-", "standard output"), ("heat.xyz", "error: unknown image suffix")):
         code, out, (line,) = cli("check", "bad.png", "--heatmap", name)
         assert (code, out, words in line) == (1, "", True)
+
+
+@pytest.mark.parametrize(("palette", "code"), [(TAB10[2:4], 3), (["#0072b2", "#e69f00", "#009e73", "#cc79a7"], 0)])
+def test_hairlines_in_a_small_figure_on_a_whole_page_are_judged_by_their_own_colours(cli, palette, code):
+    page, x = Figure(figsize=(8.5, 11)), np.linspace(0, 6, 60)
+    ax = page.add_axes((0.15, 0.7, 0.4, 0.2))
+    for index, color in enumerate(palette):
+        ax.plot(x, np.sin(x + index), color=color, linewidth=0.5)
+    page.savefig("paper.pdf")
+    assert cli("check", "paper.pdf", "--strict", "-d", "protan,deutan")[0] == code

@@ -91,7 +91,7 @@ def command(
     for source, target in jobs:
         report: dict[str, Any] = {}
         try:
-            pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels))
+            pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels, sharp=True))
             report, worst_page = examine(pages, names, amount, limits)
             if heatmap:
                 check_output(target, [source], overwrite)

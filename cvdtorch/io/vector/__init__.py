@@ -20,6 +20,8 @@ VECTOR_SUFFIXES = {".svg": "SVG", ".svgz": "SVG", ".pdf": "PDF"}
 DPI = {"SVG": 96.0, "PDF": 150.0}
 #: The longer side of a page that is rendered to be checked or fitted to, so that thin lines show their colour.
 SIDE = 1440
+# A figure on a whole page needs more: half a point is two pixels at 300 DPI, and A4 is then 3,508 high.
+_SHARP_DPI, _SHARPEST_SIDE = 300, 3600
 GZIP = b"\x1f\x8b"
 _LIBRARIES = {"SVG": ("lxml", "resvg_py", "tinycss2"), "PDF": ("pikepdf", "pypdfium2")}
 
@@ -41,18 +43,20 @@ class Vector:
         return import_module(f"{__name__}.{self.kind.lower()}_{job}")
 
     def pages(
-        self, dpi: float | None = None, most: int | None = None, shrink: int = 1
+        self, dpi: float | None = None, most: int | None = None, shrink: int = 1, sharp: bool = False
     ) -> Iterator[tuple[str, np.ndarray]]:
         """Labelled renderings, one at a time: of every page, or of at most ``most`` that are evenly spaced.
 
-        Without ``dpi``, the longer side has ``SIDE / shrink`` pixels. An SVG has alpha, and a PDF lies on white.
+        Without ``dpi``, the longer side has ``SIDE / shrink`` pixels, or if ``sharp`` enough for a large page's
+        thin lines. An SVG has alpha, and a PDF lies on white.
         """
         renderer = self.part("render").Renderer
         with reading(self.path, self.kind), closing(renderer(self.data, self.max_pixels, self.notes)) as document:
             check_pages(document.count, self.max_pixels)
             chosen = np.linspace(0, document.count - 1, min(document.count, most or document.count)).round()
             inches = {int(index): np.array(document.inches(int(index))) for index in chosen}
-            sizes = {i: np.rint(size * (dpi or SIDE / shrink / size.max())).clip(1) for i, size in inches.items()}
+            sides = {i: max(SIDE, sharp * min(_SHARP_DPI * size.max(), _SHARPEST_SIDE)) for i, size in inches.items()}
+            sizes = {i: np.rint(size * (dpi or sides[i] / shrink / size.max())).clip(1) for i, size in inches.items()}
             if dpi:
                 check_size(sum(size.prod() for size in sizes.values()), self.max_pixels)
             for index, size in sizes.items():
