@@ -1,8 +1,11 @@
 """Rendering PDF with PDFium. It is given no form environment, which is what would run scripts."""
 
+from contextlib import suppress
+from io import BytesIO
 from threading import RLock
 
 import numpy as np
+import pikepdf
 import pypdfium2
 from pypdfium2 import raw
 
@@ -17,9 +20,11 @@ class Renderer:
         with _ONE_AT_A_TIME:
             try:
                 self.document = pypdfium2.PdfDocument(data)
-            except pypdfium2.PdfiumError as error:
-                if "Success" in str(error):  # it was read, and found empty
-                    raise ValueError("it has no pages") from None
+            except pypdfium2.PdfiumError:
+                # For an empty document, PDFium reports whatever its last error was.
+                with suppress(pikepdf.PdfError, pikepdf.PasswordError), pikepdf.open(BytesIO(data)) as pdf:
+                    if not len(pdf.pages):
+                        raise ValueError("it has no pages") from None
                 raise
             self.count = len(self.document)
 
