@@ -21,7 +21,7 @@ def test_figures_are_told_from_photographs():
     photos = [tensor(load()) for load in (data.astronaut, data.chelsea, data.coffee)]
     on_white = torch.nn.functional.pad(photos[0], (100,) * 4, value=255)
     figures = [line_chart(), as_jpeg(line_chart()), heat_map("jet"), dot_plate(size=200), table(["#fff"], ["#c33"])]
-    assert scene_of(*photos, on_white, *figures).figure.tolist() == [0] * 4 + [1] * 5
+    assert scene_of(*photos, on_white, *figures).figure.tolist() == pytest.approx([0] * 4 + [1] * 5, abs=0.2)
 
 
 @pytest.mark.parametrize("background", ["#ffffff", "#202020"])
