@@ -15,7 +15,8 @@ from cvdtorch.sampling.scene import Scene
 # How far a colour may turn toward yellow and toward magenta, in degrees, and the share of its chroma that it may lose.
 # Skin, hair, wood and ripe fruit are warm, and look wrong at once. Leaves and sky bear more.
 _WARM_ROOM, _COOL_ROOM = (26.0, 9.0, 0.3), (50.0, 50.0, 0.7)
-_PINK_ROOM = 3.0  # toward yellow. Pink that turns red loses the blue by which a dichromat knew it
+# Less room toward yellow for pink, which would lose the blue that a dichromat knows it by, and hair, which turns green.
+_NARROW = 3.0
 _FAINT, _VIVID = 5.0, 8.0  # a chroma that is not yet seen as a colour of its own, and one that is
 _OPPOSITE = (-0.08, -0.18)  # the cosines between which a hue comes to lie opposite another
 # WCAG's ratios for large text and for body text. The second has a margin, as the term is a spring and not a wall.
@@ -29,15 +30,15 @@ def _polar(colors: Tensor) -> tuple[Tensor, Tensor]:
 
 
 class Shift:
-    """How far the pixels move for normal vision. Small things and inks pay a little, whatever their area."""
+    """How far the pixels move for normal vision. Small things pay a little whatever their area, and inks in full."""
 
     def __init__(self, scene: Scene, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
         chroma, hue = _polar(normal.colors)
-        skin = (
-            ramp((hue - 42).abs(), 40, 25) * ramp((chroma - 15.5).abs(), 14, 8.5) * ramp(normal.colors[:, :, 0], 20, 35)
-        )
+        # Skin of any complexion has a hue of about 17° to 67° and a chroma of 7 to 24, and is not nearly black.
+        skin = ramp((hue - 42).abs(), 40, 25) * ramp((chroma - 15.5).abs(), 14, 8.5)
+        skin = skin * ramp(normal.colors[:, :, 0], 20, 35)
         spots = 0.9 * scene.area / scene.area.sum(1, keepdim=True) + 0.1 / scene.area.shape[1]
-        inks = 0.15 * prices.inks[:, 0, 0] * scene.confidence / scene.confidence.sum(1, keepdim=True).clamp_min(1)
+        inks = prices.inks[:, 0, 0] * scene.confidence / scene.confidence.sum(1, keepdim=True).clamp_min(1)
         weights = torch.cat([spots, inks], 1)[:, None, None] * (1 + prices.skin * skin)
         self.start, self.linear, self.square = before.colors[:, :1], weights * prices.shift, weights * 2 * prices.far
 
@@ -78,7 +79,8 @@ class Hues(_Fences):
         chroma, hue = _polar(normal.spots)
         warm = ramp((hue - 55).abs(), 60, 40)
         up, down, fade = torch.lerp(constant(_COOL_ROOM, hue), constant(_WARM_ROOM, hue), warm[..., None]).unbind(-1)
-        up = up.lerp(torch.full_like(up, _PINK_ROOM), ramp(hue.abs(), 24, 16))
+        pink, brown = ramp(hue.abs(), 24, 16), ramp((hue - 85).abs(), 30, 8)
+        up = up.lerp(torch.full_like(up, _NARROW), torch.maximum(pink, brown))
         angles = torch.stack([hue + up + 90, hue - down - 90, hue + 180], -1).deg2rad()
         directions = torch.stack([angles.cos(), angles.sin()], 2)
         room = chroma[..., None] * torch.stack([up.deg2rad().sin(), down.deg2rad().sin(), fade], -1) + 0.5

@@ -15,7 +15,7 @@ from cvdtorch.color.ops import constant
 from cvdtorch.core.tiles import groups
 from cvdtorch.fit.cost import Cost, stiffness
 from cvdtorch.fit.need import need
-from cvdtorch.fit.settings import Settings, blend
+from cvdtorch.fit.settings import Settings, blend, cheaper
 from cvdtorch.fit.views import Viewer
 from cvdtorch.maps.hue_curve import HUES, PURE, TONES, bounds, ordered
 from cvdtorch.sampling.pairs import spread
@@ -23,31 +23,36 @@ from cvdtorch.sampling.scene import Scene
 
 _STARTS, _FIRST_STEPS, _LAST_STEPS = 14, 6, 26
 _FIRST_STRIDE, _LAST_STRIDE, _DRAWS = 8, 4, (0, 2, 1, 3)  # which spots a step sees. The last steps take turns
-_REACH, _STEP = 0.45, 0.14  # of a start and of the first step, in RGB for a pure hue
+_REACH, _STEP = 0.45, 0.18  # of a start and of the first step, in RGB for a pure hue
 _MOMENTUM, _MEMORY = 0.75, 0.95  # Adam's betas
 _ORDER_EVERY = 4  # steps, counted back from the last. Each time costs a tenth of a step's launches
 _HANDICAP = 1e-3  # each start must beat the one before by this share, so that equal costs are no tie
 
 
 @torch.no_grad()
-def fit_curves(scene: Scene, viewers: tuple[Viewer, ...], photo: Settings[float], figure: Settings[float]) -> Tensor:
+def fit_curves(
+    scene: Scene, viewers: tuple[Viewer, ...], photo: Settings[float], figure: Settings[float], boost: float = 1.0
+) -> Tensor:
     """A curve ``(B, 3, TONES, HUES)`` for each image: exactly zero if it is not needed, and NaN if the cost is.
 
-    ``viewers`` starts with whoever stands for normal vision.
+    ``viewers`` starts with whoever stands for normal vision. ``boost`` makes change cheaper once the start is chosen,
+    so that it gives more of the same map, and not another.
     """
     parts = (Scene(*fields) for fields in zip(*(groups(field, 1) for field in scene), strict=True))
-    return torch.cat([_fit(part, viewers, blend(photo, figure, part.figure)) for part in parts])
+    return torch.cat([_fit(part, viewers, blend(photo, figure, part.figure), boost) for part in parts])
 
 
-def _fit(scene: Scene, viewers: tuple[Viewer, ...], prices: Settings[Tensor]) -> Tensor:
-    stiff = stiffness(scene, prices)
+def _fit(scene: Scene, viewers: tuple[Viewer, ...], prices: Settings[Tensor], boost: float) -> Tensor:
+    stiff, boosted = stiffness(scene, prices), cheaper(prices, boost)
     rough = Cost(scene.thinned(_FIRST_STRIDE, 1), viewers, prices, stiff)
-    fine = [Cost(scene.thinned(_LAST_STRIDE, first), viewers, prices, stiff) for first in _DRAWS]
+    fine = [Cost(scene.thinned(_LAST_STRIDE, first), viewers, boosted, stiff) for first in _DRAWS]
+    judge = fine[0] if boost == 1 else Cost(fine[0].scene, viewers, prices, stiff)
     low, high = (bound.flatten(1)[:, None] for bound in bounds(scene.spots))
     low = low * F.pad(prices.tint.expand(-1, -1, -1, HUES), ((TONES - 1) * HUES, 0), value=1)
 
     curves = _descend([rough], _starts(viewers[1:], prices).clamp(low, high), low, high, _FIRST_STEPS, 0.5)
-    values = rough.value(curves) * constant(tuple(1 + _HANDICAP * start for start in range(_STARTS)), curves)
+    # On other spots than they were fitted to, which would flatter the wildest.
+    values = judge.value(curves) * constant(tuple(1 + _HANDICAP * start for start in range(_STARTS)), curves)
     curves = curves.take_along_dim(values.argmin(1).view(-1, 1, 1, 1), 2)
     curves = _descend(fine, curves, low, high, _LAST_STEPS, 0.05)
     return curves.view(-1, 3, TONES, HUES) * need(fine[0].scene, viewers[1:]).view(-1, 1, 1, 1)

@@ -41,25 +41,25 @@ class Settings(NamedTuple, Generic[T]):
 
 # fmt: off
 PHOTO = Settings(
-    noise=6.0, new=0.3, shared=0.45, inks=0.0, ink_gap=24.0, ink_room=250.0, merging=4.0, contrast=0.0,
-    kept=0.75, kept_chroma=0.75, strain=0.03, rim=0.7, shift=0.0032, far=3e-5, skin=1.5,
-    hue=0.008, flip=0.006, text=0.0, bend=0.0003, tint=0.0, scatter=0.0,
+    noise=6.0, new=0.15, shared=0.45, inks=0.0, ink_gap=24.0, ink_room=250.0, merging=3.0, contrast=0.0,
+    kept=0.75, kept_chroma=0.75, strain=0.02, rim=0.35, shift=0.0031, far=3e-5, skin=1.5,
+    hue=0.008, flip=0.006, text=0.0, bend=0.00015, tint=0.0, scatter=0.0,
 )
 FIGURE = Settings(
-    noise=6.6, new=3.5, shared=1.5, inks=1.5, ink_gap=24.0, ink_room=250.0, merging=2.0, contrast=5.0,
+    noise=6.6, new=3.5, shared=1.5, inks=1.5, ink_gap=23.0, ink_room=250.0, merging=2.0, contrast=5.0,
     kept=0.75, kept_chroma=0.75, strain=0.2, rim=0.2, shift=0.0015, far=4e-5, skin=0.0,
     hue=0.0, flip=0.0, text=0.7, bend=0.001, tint=1.0, scatter=0.1,
 )
 GRAY_PHOTO = Settings(
-    noise=6.0, new=0.1, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=90.0, merging=3.6, contrast=0.0,
-    kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.08, shift=0.0016, far=3e-5, skin=1.0,
-    hue=0.0, flip=0.0, text=0.0, bend=0.0002, tint=0.0, scatter=0.0,
+    noise=5.6, new=0.0, shared=0.0, inks=0.0, ink_gap=20.0, ink_room=90.0, merging=3.3, contrast=0.0,
+    kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.04, shift=0.0016, far=3e-5, skin=0.5,
+    hue=0.0, flip=0.0, text=0.0, bend=0.0001, tint=0.0, scatter=0.0,
 )
 # fmt: on
-GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.4, strain=0.18, skin=0.0, text=0.3, scatter=0.1)
+GRAY_FIGURE = GRAY_PHOTO._replace(inks=1.4, strain=0.15, skin=0.0, text=0.3, scatter=0.1)
 
 
-def cheaper(prices: Settings[float], times: float) -> Settings[float]:
+def cheaper(prices: Settings[T], times: float) -> Settings[T]:
     """The same, with change costing less."""
     return prices._replace(shift=prices.shift / times, far=prices.far / times, hue=prices.hue / times)
 

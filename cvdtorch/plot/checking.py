@@ -71,7 +71,7 @@ def recolor_colormap(
 ) -> Any:
     """A matplotlib colormap, or its name, repaired for a viewer: ``imshow(data, cmap=recolor_colormap(...))``.
 
-    A scale stays smooth, and one that is readable keeps its colours. A list of up to 20, such as ``"tab10"``, is
+    A scale stays smooth, and one such as viridis keeps its colours. A list of up to 20, such as ``"tab10"``, is
     repaired as a palette on white. Opacity and the colours for values under, over and missing are kept.
     """
     colormap, method = get_colormap(colormap), Recolor(deficiency, severity, strength=strength, intent="figure")

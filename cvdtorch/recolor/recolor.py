@@ -59,6 +59,8 @@ class Recolor(AdaptiveMethod):
     def _curves(self, scene: Scene) -> Tensor:
         viewers = [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
         # A milder viewer loses less, so change is worth less to them.
-        worth = max(1.0, self.strength) ** 2 * max(self.severity, _SLIGHT)
-        curves = fit_curves(scene, (NORMAL, *viewers), cheaper(PHOTO, worth), cheaper(FIGURE, worth))
+        worth = max(self.severity, _SLIGHT)
+        curves = fit_curves(
+            scene, (NORMAL, *viewers), cheaper(PHOTO, worth), cheaper(FIGURE, worth), max(1.0, self.strength) ** 2
+        )
         return curves * (min(1.0, self.strength) * min(1.0, self.severity / _SLIGHT))
