@@ -5,7 +5,7 @@ from torch import Tensor
 
 from cvdtorch.color.ops import ramp
 from cvdtorch.fit.settings import Settings
-from cvdtorch.fit.sight import Pairs, Sight, pull, squared_length
+from cvdtorch.fit.sight import Sight, pull, squared_length
 from cvdtorch.sampling.scene import Scene
 
 _MANY_INKS = 12  # where their price halves. A dichromat cannot hold many apart, so then the spots decide
@@ -22,26 +22,8 @@ def _for_all(normal: Tensor, viewer: Tensor, views: int, shared: bool = False) -
     return torch.cat([normal, *[viewer / (views - 1) if shared else viewer] * (views - 1)], 1)
 
 
-class _Spacing:
-    """``weights · (1 − (distance / target)²)²`` over the pairs that are closer than their target."""
-
-    def __init__(self, target: Tensor, weights: Tensor) -> None:
-        self.scale = -1 / target.clamp_min(1) ** 2
-        self.weights = weights * ramp(target, 1, 5)
-        self.slopes = 4 * self.weights * self.scale
-
-    def _shortfall(self, pairs: Pairs) -> Tensor:
-        return (pairs.squares * self.scale).add_(1).relu_()
-
-    def _value(self, pairs: Pairs) -> Tensor:
-        return (self.weights * self._shortfall(pairs) ** 2).sum((1, 3, 4)) / 2
-
-    def _slope(self, pairs: Pairs) -> Tensor:
-        return pull(pairs.steps, self._shortfall(pairs).mul_(self.slopes))
-
-
-class Inks(_Spacing):
-    """Every two inks should be easy to tell apart, for everyone."""
+class Inks:
+    """Every two inks should be easy to tell apart, for everyone. A spring pushes them, hardest where they touch."""
 
     def __init__(self, scene: Scene, normal: Sight, views: int, prices: Settings[Tensor]) -> None:
         sure, apart = scene.confidence[:, None, None], normal.ink_pairs.squares.sqrt()
@@ -53,16 +35,20 @@ class Inks(_Spacing):
         stretched = apart * (_STRETCH + (_PALE_STRETCH - _STRETCH) * pale[..., None] * pale[..., None, :])
         wanted = torch.minimum(stretched, torch.minimum(prices.ink_gap, prices.ink_room / count)[..., None])
         kept = torch.minimum(apart * prices.kept[..., None], wanted)
-        super().__init__(_for_all(kept, wanted, views), _for_all(0.3 * price, price, views, shared=True))
+        self.target = _for_all(kept, wanted, views).clamp_min(1)
+        self.weights = _for_all(0.3 * price, price, views, shared=True) * ramp(self.target, 1, 5) / self.target**2
+        self.slopes = 2 * self.weights
 
     def value(self, sight: Sight) -> Tensor:
-        return self._value(sight.ink_pairs)
+        shortfall = (self.target - (sight.ink_pairs.squares + 1).sqrt()).relu()
+        return (self.weights * shortfall**2).sum((1, 3, 4)) / 2
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
-        slope.inks.add_(self._slope(sight.ink_pairs))
+        ratio = (self.target * (sight.ink_pairs.squares + 1).rsqrt_()).clamp_min_(1)
+        slope.inks.add_(pull(sight.ink_pairs.steps, torch.addcmul(self.slopes, self.slopes, ratio, value=-1)))
 
 
-class Merging(_Spacing):
+class Merging:
     """Normal vision should keep its distinctions. Among mottled dots, what differs most should look far apart."""
 
     def __init__(self, scene: Scene, normal: Sight, views: int, prices: Settings[Tensor]) -> None:
@@ -75,13 +61,16 @@ class Merging(_Spacing):
         drawn = ramp(normal.spots[:, :, 0], 92, 86)
         wanted = _FAR * ramp((apart - 0.75 * light).sqrt(), *_VERY_DIFFERENT) * drawn[..., None] * drawn[..., None, :]
         target = _for_all(kept.sqrt().clamp_max(_DISTINCT), wanted, views)
-        super().__init__(target, price[..., None] * share[..., None, :])
+        self.scale = target.clamp_min(1) ** -2
+        self.weights = price[..., None] * share[..., None, :] * ramp(target, 1, 5)
+        self.slopes = -4 * self.weights * self.scale
 
     def value(self, sight: Sight) -> Tensor:
-        return self._value(sight.spot_pairs)
+        return (self.weights * (1 - sight.spot_pairs.squares * self.scale).relu() ** 2).sum((1, 3, 4)) / 2
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
-        slope.spots.add_(self._slope(sight.spot_pairs))
+        reached = (sight.spot_pairs.squares * self.scale).clamp_max_(1)
+        slope.spots.add_(pull(sight.spot_pairs.steps, torch.addcmul(self.slopes, self.slopes, reached, value=-1)))
 
 
 class Strain:

@@ -30,7 +30,7 @@ def _polar(colors: Tensor) -> tuple[Tensor, Tensor]:
 
 
 class Shift:
-    """How far the pixels move for normal vision. Small things pay a little whatever their area, and inks in full."""
+    """How far the pixels move for normal vision. Small things and inks pay too, whatever their area."""
 
     def __init__(self, scene: Scene, normal: Sight, before: Sight, prices: Settings[Tensor]) -> None:
         chroma, hue = _polar(normal.colors)
@@ -38,7 +38,7 @@ class Shift:
         skin = ramp((hue - 42).abs(), 40, 25) * ramp((chroma - 15.5).abs(), 14, 8.5)
         skin = skin * ramp(normal.colors[:, :, 0], 20, 35)
         spots = 0.9 * scene.area / scene.area.sum(1, keepdim=True) + 0.1 / scene.area.shape[1]
-        inks = prices.inks[:, 0, 0] * scene.confidence / scene.confidence.sum(1, keepdim=True).clamp_min(1)
+        inks = prices.inks[:, 0, 0] / 4 * scene.confidence / scene.confidence.sum(1, keepdim=True).clamp_min(1)
         weights = torch.cat([spots, inks], 1)[:, None, None] * (1 + prices.skin * skin)
         self.start, self.linear, self.square = before.colors[:, :1], weights * prices.shift, weights * 2 * prices.far
 
