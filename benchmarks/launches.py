@@ -19,7 +19,7 @@ FOR_A_VIEWER = ("Simulate", "Recolor", "RecolorNet", "AffineRecolor", "Lightness
 OTHERS = ("Decolor", "ProjectionGray", "Color2Gray", "GrayWorld", "ShadesOfGray", "GrayEdge", "WhiteBalance")
 MODULES = {
     "ColorLUT": lambda: cvdtorch.bake_lut(cvdtorch.Simulate("deutan")),
-    **{name: partial(getattr(cvdtorch, name), "deutan") for name in FOR_A_VIEWER if hasattr(cvdtorch, name)},
+    **{name: partial(getattr(cvdtorch, name), "deutan") for name in FOR_A_VIEWER},
     **{name: getattr(cvdtorch, name) for name in OTHERS},
     "ContrastLoss": partial(ContrastLoss, "deutan"),
 }

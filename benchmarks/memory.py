@@ -33,7 +33,7 @@ MODULES = {
     "`Simulate`": partial(cvdtorch.Simulate, "deutan"),
     "a 33³ table": lambda: cvdtorch.ColorLUT(torch.rand(1, 3, 33, 33, 33)),
     "`Simulate`, stage": partial(cvdtorch.Simulate, "deutan", model="stage"),
-    **{f"`{name}`": partial(getattr(cvdtorch, name), "deutan") for name in FOR_A_VIEWER if hasattr(cvdtorch, name)},
+    **{f"`{name}`": partial(getattr(cvdtorch, name), "deutan") for name in FOR_A_VIEWER},
     **{f"`{name}`": getattr(cvdtorch, name) for name in OTHERS},
 }
 

@@ -78,10 +78,9 @@ def short_jobs(photo: np.ndarray, device: torch.device, folder: Path) -> Iterato
         return partial(subprocess.run, [sys.executable, *map(str, arguments)], check=True, capture_output=True)
 
     small = Image.fromarray(photo).resize((224, 224))
-    if hasattr(cvdtorch, "RecolorNet"):
-        sample, jitter = to_tensor(np.array(small)).to(device), v2.ColorJitter(0.4, 0.4, 0.4, 0.1)
-        ours = partial(cvdtorch.RecolorNet("deutan").to(device), sample)
-        yield Case("`RecolorNet`, 224×224, one thread", "`ColorJitter`", ours, partial(jitter, sample), 201, True)
+    sample, jitter = to_tensor(np.array(small)).to(device), v2.ColorJitter(0.4, 0.4, 0.4, 0.1)
+    ours = partial(cvdtorch.RecolorNet("deutan").to(device), sample)
+    yield Case("`RecolorNet`, 224×224, one thread", "`ColorJitter`", ours, partial(jitter, sample), 201, True)
     small.save(folder / "in.png")
     command = python("-m", "cvdtorch", "simulate", folder / "in.png", "-o", folder / "out.png", "--overwrite")
     yield Case(

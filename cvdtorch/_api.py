@@ -14,7 +14,15 @@ from cvdtorch.illuminant import (
     WhiteBalance,
 )
 from cvdtorch.maps.lut import ColorLUT, bake_lut
-from cvdtorch.recolor import AffineRecolor, Color2GrayPlus, LightnessEmbedding, Recolor, RigidTransform, recolor_palette
+from cvdtorch.recolor import (
+    AffineRecolor,
+    Color2GrayPlus,
+    LightnessEmbedding,
+    Recolor,
+    RecolorNet,
+    RigidTransform,
+    recolor_palette,
+)
 from cvdtorch.simulate import Simulate, StageNetwork
 from cvdtorch.spectral import SpectralSimulate
 
@@ -34,6 +42,7 @@ __all__ = [
     "LimitedColorSegmentation",
     "ProjectionGray",
     "Recolor",
+    "RecolorNet",
     "RigidTransform",
     "ShadesOfGray",
     "Simulate",

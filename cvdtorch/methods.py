@@ -20,6 +20,7 @@ class Method(NamedTuple):
 METHODS = (
     Method("Simulate", "simulate"),
     Method("Recolor", "recolor", "recolor"),
+    Method("RecolorNet", "recolor", "net"),
     Method("LightnessEmbedding", "recolor", "lightness"),
     Method("AffineRecolor", "recolor", "affine"),
     Method("Color2GrayPlus", "recolor", "color2gray-plus"),

@@ -37,6 +37,8 @@ class ColorMap(Module):
     per_image: tuple[str, ...] = ()
     #: Colour channels in the output. ``None`` is for maps that keep grays gray: one in, one out.
     channels: int | None = 3
+    # Off the CPU, images of up to this many pixels go through together however many they are, and not in tiles.
+    _untiled_pixels = 0
 
     def transform(self, rgb: Tensor) -> Tensor:
         """Map float ``(B, 3, H, W)`` in [0, 1] to three channels, or one for gray. The caller clips the result."""
@@ -98,7 +100,8 @@ class ColorMap(Module):
             # Arithmetic on interleaved channels is not vectorised.
             return with_alpha(part._evaluate(color_channels(tile).contiguous(), channels, fuse_curves), tile)
 
-        return map_tiles(apply_to_tile, batch)
+        untiled = not batch.is_cpu and batch.shape[2] * batch.shape[3] <= self._untiled_pixels
+        return map_tiles(apply_to_tile, batch, batch.numel() if untiled else None)
 
     def _evaluate(self, stored: Tensor, channels: int, fuse_curves: bool) -> Tensor:
         rgb = run(("decode",), stored, 3, torch.float32) if fuse_curves and _may_fuse(stored) else None

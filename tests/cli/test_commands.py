@@ -26,6 +26,7 @@ def in_a_folder_with_an_image(tmp_path, monkeypatch):
         ("recolor", cvd.Recolor("deutan")),
         ("recolor -d protan,deutan -d tritan --strength 2", cvd.Recolor(["protan", "deutan", "tritan"], strength=2)),
         ("recolor --intent figure", cvd.Recolor("deutan", intent="figure")),
+        ("recolor -d tritan -s 80% -m net", cvd.RecolorNet("tritan", 0.8)),
         ("recolor -d protan -m lightness", cvd.LightnessEmbedding("protan")),
         ("recolor -d protan -m affine", cvd.AffineRecolor("protan")),
         ("recolor -m color2gray-plus", cvd.Color2GrayPlus()),

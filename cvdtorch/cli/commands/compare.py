@@ -49,10 +49,11 @@ def command(
 
     check_output(output, [image], overwrite)
     (names, amount), methods = viewers(deficiency, severity), {}
-    for name in ",".join(method or RECOLORINGS).split(","):
+    usual = [name for name in RECOLORINGS if name != "net" or "achromat" not in names]  # it has no weights for one
+    for name in ",".join(method or usual).split(","):
         if check_choice("method", name, RECOLORINGS + GRAYS) in GRAYS:
             methods[name] = graying(name)
-        elif name in ("lightness", "affine") and len(names) > 1:
+        elif name in ("net", "lightness", "affine") and len(names) > 1:
             methods |= {f"{name} for {viewer}": recoloring(name, (viewer,), amount) for viewer in names}
         else:
             methods[name] = recoloring(name, names, amount)

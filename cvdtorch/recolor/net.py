@@ -1,0 +1,112 @@
+"""``RecolorNet``."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+from torch.utils.data import get_worker_info
+
+from cvdtorch.checks import check_choice
+from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.image import PEAKS, color_channels, opacity, to_float
+from cvdtorch.maps import hue_curve
+from cvdtorch.maps.lut import ColorLUT
+from cvdtorch.recolor import network
+from cvdtorch.viewers import DEFICIENCIES, check_viewer
+
+_FORMAT, _VERSION = "cvdtorch-recolor-net", "1"
+_FEWEST, _MOST = 64 * 64, 128 * 128  # between these, a histogram reads about an eighth of the pixels
+_SAMPLE = 512 * 512  # a batch of images up to this size costs a GPU as many launches as one does
+_TABLE = 17  # nodes a side. A finer table would cost more than the network
+
+
+class RecolorNet(AdaptiveMethod):
+    """``Recolor`` for photographs in one pass: a small network maps a soft histogram to a hue curve.
+
+    It has no search and no branch on data, so it compiles and exports whole, and the gradient flows through the fit.
+    Grays stay put. Its weights are parameters: ``requires_grad_(False)`` freezes them, which is faster for floats.
+
+    Args:
+        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``.
+        severity: from 0 (no change) to 1 (dichromat). It scales the change.
+        weights: a file from ``save_weights`` or from the training script. By default, the weights that ship.
+
+    >>> RecolorNet("deutan")(torch.zeros(8, 3, 32, 32, dtype=torch.uint8)).shape
+    torch.Size([8, 3, 32, 32])
+    """
+
+    traceable = True
+
+    def __init__(
+        self, deficiency: str, severity: float | str | None = None, *, weights: str | os.PathLike[str] | None = None
+    ) -> None:
+        super().__init__()
+        self.deficiency, self.severity = check_viewer(deficiency, severity)
+        check_choice("deficiency for RecolorNet", self.deficiency, DEFICIENCIES)
+        self.weights = None if weights is None else os.fspath(weights)
+        path = (
+            Path(__file__).parent / "weights" / f"{self.deficiency}.safetensors" if weights is None else Path(weights)
+        )
+        self.layers = nn.ParameterDict(_read_weights(path, self.deficiency))
+
+    def save_weights(self, path: str | os.PathLike[str]) -> None:
+        """Write the weights as safetensors, for ``weights=``."""
+        write_weights(dict(self.layers.items()), self.deficiency, Path(path))
+
+    def forward(self, image: Tensor) -> Tensor:
+        # Integers carry no gradient, and a data loader cannot pass one between processes.
+        if torch.compiler.is_compiling() or (getattr(image, "dtype", None) not in PEAKS and not get_worker_info()):
+            return super().forward(image)
+        with torch.no_grad():
+            return super().forward(image)
+
+    def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
+        counts = torch.cat([_histogram(batch) for batch in batches])
+        counts = counts.sum(0, keepdim=True) if joint else counts
+        curves = network.predict({name: values.to(counts) for name, values in self.layers.items()}, counts)
+        curves = hue_curve.ordered(curves.clamp(*hue_curve.bounds(curves)))
+        color_map = ColorLUT(hue_curve.table(curves * self.severity, _TABLE), channels=None)
+        color_map._untiled_pixels = _SAMPLE
+        return color_map
+
+
+def _histogram(batch: Tensor) -> Tensor:
+    pixels = batch.shape[2] * batch.shape[3]
+    stride = math.ceil(math.sqrt(pixels / min(_MOST, max(_FEWEST, pixels // 8))))
+    sample = batch[:, :, ::stride, ::stride].flatten(2)[:, :, None]
+    return network.histogram(to_float(color_channels(sample))[:, :, 0], opacity(sample)[:, 0])
+
+
+def write_weights(weights: Mapping[str, Tensor], deficiency: str, path: Path) -> None:
+    from safetensors.torch import save
+
+    tensors = {name: values.detach().float().cpu().contiguous() for name, values in weights.items()}
+    path.write_bytes(save(tensors, {"format": _FORMAT, "version": _VERSION, "deficiency": deficiency}))
+
+
+def _read_weights(path: Path, deficiency: str) -> dict[str, nn.Parameter]:
+    from safetensors import SafetensorError, safe_open
+
+    try:
+        with safe_open(path, "pt") as file:
+            facts = file.metadata() or {}
+            if facts.get("format") != _FORMAT:
+                raise ValueError(f"{path} holds no RecolorNet weights: write them with save_weights")
+            if facts.get("version") != _VERSION:
+                raise ValueError(
+                    f"{path} has weights of version {facts.get('version')}, not {_VERSION}: update cvdtorch"
+                )
+            if facts.get("deficiency") != deficiency:
+                raise ValueError(
+                    f"{path} was trained for {facts.get('deficiency')}, not {deficiency}: name that viewer"
+                )
+            weights = {name: file.get_tensor(name).float().clone() for name in network.SHAPES}
+    except SafetensorError as error:
+        raise ValueError(f"{path} is not a whole file of RecolorNet weights ({error}): write it again") from error
+    for name, shape in network.SHAPES.items():
+        if weights[name].shape != shape:
+            raise ValueError(f"{path}: {name!r} has shape {tuple(weights[name].shape)}, not {shape}: write it again")
+    return {name: nn.Parameter(values) for name, values in weights.items()}
