@@ -16,6 +16,7 @@ from cvdtorch.viewers import check_viewer
 
 _OVERSAMPLE = 3
 _EQUAL_LUMINANCE = (SRGB.to_xyz[1][1], -SRGB.to_xyz[1][0], 0.0)  # red traded for green
+_RED_TO_GREEN = ((175, 10, 35), (240, 110, 65), (255, 240, 160), (125, 195, 100), (0, 110, 55))
 _TABLEAU = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#bcbd22")
 
 
@@ -64,3 +65,24 @@ def line_chart(
         level = (0.1 + 0.8 * (index + 0.5) / len(colors)) * height
         pen.line([(0.88 * width, level), (0.97 * width, level)], color, 2 * stroke)
     return to_tensor(np.asarray(chart.reduce(_OVERSAMPLE)))
+
+
+def heat_map(scale: Tensor | None = None, size: int = 400) -> Tensor:
+    """A smooth field and its colour bar, uint8 ``(3, 3·size/4, size)``, in the levels ``scale`` ``(3, n)``.
+
+    By default the scale runs from red through yellow to green.
+    """
+    stops = torch.tensor(_RED_TO_GREEN).T if scale is None else scale
+    colors = torch.nn.functional.interpolate(stops[None].float(), 256, mode="linear", align_corners=True)[0]
+    height, margin = size * 3 // 4, size // 20
+    y, x = torch.meshgrid(torch.linspace(0, 3, height - 2 * margin), torch.linspace(0, 4, 15 * margin), indexing="ij")
+    hills = ((0.8, 0.9, 1.0), (2.3, 1.2, -1.0), (0.9, 2.9, -0.9), (2.3, 3.2, 0.8))
+    field = torch.stack([top * (-1.6 * ((y - row) ** 2 + (x - column) ** 2)).exp() for row, column, top in hills]).sum(
+        0
+    )
+    page = torch.full((3, height, size), 255.0)
+    page[:, margin:-margin, margin : 16 * margin] = colors[
+        :, ((field - field.min()) / (field.max() - field.min()) * 255).long()
+    ]
+    page[:, margin:-margin, 17 * margin : 19 * margin] = colors[:, torch.linspace(255, 0, len(field)).long(), None]
+    return page.round().byte()

@@ -10,7 +10,9 @@ def command(
     severity: Severity = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw a dot plate and a chart, and recolour them.
+    """Draw three figures, recolour them, and show both.
+
+    It needs no input: the dot plate, the heat map and the chart are drawn here.
 
     \b
     Example:
@@ -19,11 +21,12 @@ def command(
     from cvdtorch.cli.pictures import write_sheet
     from cvdtorch.cli.plan import check_output
     from cvdtorch.plot import dot_plate, line_chart, sheet
+    from cvdtorch.plot.samples import heat_map
 
     check_output(output, [], overwrite)
     deficiency, amount = viewer(deficiency, severity)
     see, recolor, rows = cvdtorch.Simulate(deficiency, amount), cvdtorch.Recolor(deficiency, amount), []
-    for original in (dot_plate(deficiency=deficiency), line_chart()):
+    for original in (dot_plate(deficiency=deficiency), heat_map(), line_chart()):
         recolored = recolor(original)
         rows.append(
             {
