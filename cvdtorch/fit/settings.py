@@ -46,7 +46,7 @@ PHOTO = Settings(
     hue=0.008, flip=0.006, text=0.0, bend=0.00015, tint=0.0, scatter=0.0,
 )
 FIGURE = Settings(
-    noise=6.6, new=3.5, shared=1.5, inks=3.5, ink_gap=24.0, ink_room=265.0, merging=2.0, contrast=5.0,
+    noise=6.6, new=4.2, shared=1.5, inks=3.5, ink_gap=24.0, ink_room=265.0, merging=2.0, contrast=5.0,
     kept=0.75, kept_chroma=0.75, strain=0.2, rim=0.2, shift=0.0015, far=4e-5, skin=0.0,
     hue=0.0, flip=0.0, text=0.7, bend=0.001, tint=1.0, scatter=0.1,
 )

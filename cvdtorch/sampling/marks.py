@@ -73,7 +73,12 @@ def _meaningful(marks: Marks) -> Marks:
     tints = rays - rays.mean(0)  # JPEG keeps a thin line's lightness and halves its chroma, so only the hue is compared
     chroma = tints.norm(dim=0).clamp_min(1)
     cosines = (tints[..., None] * tints[:, None]).sum(0) / (chroma * chroma[:, None])
-    blend = ((cosines > 0.98) & (chroma[:, None] < 0.95 * chroma)).any(1)
+    paler = (cosines > 0.98) & (chroma[:, None] < 0.95 * chroma)
+    # A recolouring bends the hue of faint blends.
+    far_paler = (
+        (cosines > 0.7) & (chroma[:, None] < 0.6 * chroma) & (rays.norm(dim=0)[:, None] < 0.6 * rays.norm(dim=0))
+    )
+    blend = (paler | far_paler).any(1)
     gray = marks.levels.amax(0) - marks.levels.amin(0) <= _GRAY
     return marks.where((marks.inside >= _LEAST) | ~(blend | gray))
 

@@ -38,6 +38,12 @@ def test_an_unreadable_figure_fails_as_jpeg_too_until_it_is_recoloured(name):
     assert check_figure(Recolor("deutan")(figure), "deutan")
 
 
+def test_a_faint_blend_whose_hue_was_bent_is_no_line():
+    chart = line_chart(["#28c8e4", "#69424c"])
+    chart[:, 20, 30:300] = from_hex(["#dbc6d2"])[:, 0]
+    assert check_figure(chart, "protan")
+
+
 @pytest.mark.parametrize("colormap", ["viridis", "cividis", "gray"])
 @pytest.mark.parametrize("cells", [4, 30])
 def test_good_scales_pass_in_large_cells_and_in_small_ones(colormap, cells):
