@@ -18,7 +18,7 @@ from cvdtorch.recolor import network
 from cvdtorch.viewers import DEFICIENCIES, check_viewer
 
 _FORMAT, _VERSION = "cvdtorch-recolor-net", "1"
-_FEWEST, _MOST = 64 * 64, 128 * 128  # between these, a histogram reads about an eighth of the pixels
+_FEWEST, _MOST = 48 * 48, 128 * 128  # between these, a histogram reads about a sixteenth of the pixels
 _SAMPLE = 512 * 512  # a batch of images up to this size costs a GPU as many launches as one does
 _TABLE = 17  # nodes a side. A finer table would cost more than the network
 
@@ -75,7 +75,7 @@ class RecolorNet(AdaptiveMethod):
 
 def _histogram(batch: Tensor) -> Tensor:
     pixels = batch.shape[2] * batch.shape[3]
-    stride = math.ceil(math.sqrt(pixels / min(_MOST, max(_FEWEST, pixels // 8))))
+    stride = math.ceil(math.sqrt(pixels / min(_MOST, max(_FEWEST, pixels // 16))))
     sample = batch[:, :, ::stride, ::stride].flatten(2)[:, :, None]
     return network.histogram(to_float(color_channels(sample))[:, :, 0], opacity(sample)[:, 0])
 
