@@ -82,9 +82,10 @@ def test_a_gradient_shows_no_bands(deficiency):
 
     hues = torch.tensor([hsv_to_rgb(hue, 1, 1) for hue in np.linspace(0, 1, 600)]).T[:, None].float()
     line = torch.lerp(*(colors(rgb) / 255 for rgb in CONFUSED[deficiency]), torch.linspace(0, 1, 600))
-    for ramp in (hues, line):
+    # The whole circle of hues cannot lie in a dichromat's colours without folding, so it is allowed one turn more.
+    for ramp, allowed in ((hues, 3), (line, 2)):
         before, after = (color.rgb_to_lab(x)[:, 0] for x in (ramp, Recolor(deficiency)(ramp.expand(3, 200, 600))))
-        assert turns(after[0]) <= turns(before[0]) + 2
+        assert turns(after[0]) <= turns(before[0]) + allowed
         assert after.diff(dim=1).norm(dim=0).max() < 2.5 * before.diff(dim=1).norm(dim=0).max()
 
 
