@@ -78,8 +78,8 @@ def recolor_colormap(
     colors, levels = require("matplotlib.colors", "plot"), colors_of(colormap)
     rgba = colormap(np.arange(colormap.N))
     if is_scale(colormap):
-        bar = levels[:, None] / 255
-        rgba[:, :3] = method.fit(bar.repeat_interleave(4, 2))(torch.from_numpy(rgba[:, :3].T[:, None].copy()))[:, 0].T
+        color_map = method.fit((levels[:, None] / 255).repeat_interleave(4, 2))
+        rgba[:, :3] = color_map(torch.from_numpy(rgba[:, :3].T[:, None].copy()))[:, 0].T.numpy()
     else:
         rgba[:, :3] = colors.to_rgba_array(recolor_palette(to_hex(levels), deficiency, severity, strength=strength))[
             :, :3
