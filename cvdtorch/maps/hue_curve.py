@@ -19,6 +19,7 @@ from torch import Tensor
 from cvdtorch.color.ops import constant, lattice
 
 TONES, HUES = 4, 24
+LUMA = ((0.3,), (0.59,), (0.11,))  # the weights of encoded red, green and blue
 
 #: The red, green and blue of the pure hues.
 PURE = tuple(zip(*(hsv_to_rgb(knot / HUES, 1, 1) for knot in range(HUES)), strict=True))
@@ -37,7 +38,7 @@ def ordered(curves: Tensor) -> Tensor:
     """The curves, with pale tones raised and dark ones lowered until luma rises all the way from black to white."""
     pure, pale, dark, tint = curves.unbind(-2)
     turn = 2 * pure + constant(PURE, curves)  # here the parabola's middle control point is level with its end
-    luma = constant(((0.3,), (0.59,), (0.11,)), curves)
+    luma = constant(LUMA, curves)
     too_dark, too_light = ((luma * excess).sum(-2, keepdim=True).relu() for excess in (turn - 1 - pale, dark - turn))
     return torch.stack([pure, pale + too_dark, dark - too_light, tint], -2).clamp(*bounds(curves))
 

@@ -10,7 +10,7 @@ from cvdtorch.color.lab import linear_rgb_to_lab
 from cvdtorch.color.ops import length
 from cvdtorch.core.image import check_image
 from cvdtorch.core.module import Module
-from cvdtorch.metrics.sample import PairSample, gaps, sample_pairs
+from cvdtorch.metrics.sample import REDUCTIONS, PairSample, gaps, reduced, sample_pairs
 from cvdtorch.simulate import Simulate
 from cvdtorch.viewers import check_viewer, check_viewers
 
@@ -100,7 +100,7 @@ class ContrastLoss(Module):
         self.viewers = nn.ModuleList(Simulate(name, severity) for name in names)
         self.shift_weight = check_number("shift_weight", shift_weight, 0)
         self.pairs = check_integer("pairs", pairs, 2)
-        self.reduction = check_choice("reduction", reduction, ("mean", "sum", "none"))
+        self.reduction = check_choice("reduction", reduction, REDUCTIONS)
         self.resample = check_flag("resample", resample)
 
     def forward(self, image: Tensor, original: Tensor) -> Tensor:
@@ -112,6 +112,4 @@ class ContrastLoss(Module):
         seen = torch.stack([gaps(viewer.seen_lab(pairs.image)) for viewer in self.viewers])  # type: ignore[operator]
         shift = length(linear_rgb_to_lab(pairs.image) - source).mean(1)
         loss = pairs.mean((shortfall(normal, seen) + _excess(normal, seen)).mean(0) + self.shift_weight * shift)
-        if self.reduction == "mean":
-            return loss.sum() / max(1, loss.numel())
-        return loss.sum() if self.reduction == "sum" else loss
+        return reduced(loss, self.reduction)

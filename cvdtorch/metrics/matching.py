@@ -11,7 +11,7 @@ from cvdtorch.core.module import Module
 from cvdtorch.fit.mixups import chances, wrongness
 from cvdtorch.fit.sight import Pairs
 from cvdtorch.fit.views import NORMAL, Viewer, appearance
-from cvdtorch.metrics.sample import check_couple, nan_unless_finite
+from cvdtorch.metrics.sample import REDUCTIONS, check_couple, nan_unless_finite, reduced
 from cvdtorch.sampling.pairs import pixel_positions, pixels_at
 from cvdtorch.sampling.spots import spot_positions
 from cvdtorch.viewers import check_viewer, check_viewers
@@ -89,7 +89,7 @@ class MixupLoss(Module):
         self.deficiency = names[0] if isinstance(deficiency, str) and len(names) == 1 else names
         self.shift_weight = check_number("shift_weight", shift_weight, 0)
         self.spots = check_integer("spots", spots, 2)
-        self.reduction = check_choice("reduction", reduction, ("mean", "sum", "none"))
+        self.reduction = check_choice("reduction", reduction, REDUCTIONS)
         self.resample = check_flag("resample", resample)
 
     def forward(self, image: Tensor, original: Tensor) -> Tensor:
@@ -106,6 +106,4 @@ class MixupLoss(Module):
 
         loss = (now + _NEW * (now - then).relu()).mean((0, 2)) + self.shift_weight * shift
         loss = nan_unless_finite(loss, batch, source).view(image.shape[:-3])
-        if self.reduction == "mean":
-            return loss.sum() / max(1, loss.numel())
-        return loss.sum() if self.reduction == "sum" else loss
+        return reduced(loss, self.reduction)

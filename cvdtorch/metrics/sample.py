@@ -11,6 +11,7 @@ from cvdtorch.core.image import as_batch
 from cvdtorch.sampling.pairs import near_deviation, pair_positions, pixels_at
 
 PAIRS = 100_000
+REDUCTIONS = ("mean", "sum", "none")
 
 
 class PairSample(NamedTuple):
@@ -55,6 +56,13 @@ def sample_pairs(image: Tensor, original: Tensor, count: int = PAIRS, skip: int 
     weights = alpha[:, 0] * alpha[:, 1]
     weights = nan_unless_finite(weights / weights.sum(1, keepdim=True).clamp_min(1e-12), batch, source)
     return PairSample(SRGB_CURVE.decode(colors), SRGB_CURVE.decode(original_colors), weights, tuple(image.shape[:-3]))
+
+
+def reduced(losses: Tensor, reduction: str) -> Tensor:
+    """One of ``REDUCTIONS`` over the images. The mean of none is 0."""
+    if reduction == "mean":
+        return losses.sum() / max(1, losses.numel())
+    return losses.sum() if reduction == "sum" else losses
 
 
 def gaps(lab: Tensor) -> Tensor:

@@ -6,10 +6,9 @@ import torch
 from torch import Tensor
 
 from cvdtorch.core.image import to_float
-from cvdtorch.sampling.marks import Marks
+from cvdtorch.sampling.marks import SAME, Marks, compare_hues
 
 _SIDE, _CELLS = 1500, 160  # a longer side is thinned to the first; a stroke is narrower than one of the second on it
-_SAME, _GRAY = 6, 10  # in levels: noise within a colour, and a gray's chroma
 _FAINT, _VEILED = 52, 95  # in levels from the page: black behind a legend, and any colour behind the legend's frame
 _FEW = 150  # sampled pixels
 
@@ -25,11 +24,10 @@ def sort_marks(image: Tensor, flat: Marks) -> tuple[Tensor, Tensor]:
     levels = (255 * to_float(image[:, ::step, ::step]).float()).round().short()
     cell = max(2, max(levels.shape[1:]) // _CELLS)
     colors = flat.levels.T.short()[..., None, None]
-    masks = (levels[:, ::cell, ::cell] - colors).abs().amax(1) <= _SAME
+    masks = (levels[:, ::cell, ::cell] - colors).abs().amax(1) <= SAME
     broad = (masks[:, 1:, 1:] & masks[:, :-1, 1:] & masks[:, 1:, :-1] & masks[:, :-1, :-1]).sum((1, 2)) >= 4
 
-    gray = flat.levels.amax(0) - flat.levels.amin(0) <= _GRAY
-    rays = flat.levels - flat.levels[:, flat.inside.argmax(), None]  # from the page
+    gray, rays = flat.gray(), flat.rays()
     idle = torch.where(gray, rays.abs().amax(0) <= _FAINT, _veiled(rays))
     for index in (gray & ~broad & ~idle).nonzero()[:, 0].tolist():
         idle[index] = flat.inside[index] < _FEW or _is_ruled((levels - colors[index]).abs().amax(0) <= 1, 2 * cell)
@@ -38,10 +36,8 @@ def sort_marks(image: Tensor, flat: Marks) -> tuple[Tensor, Tensor]:
 
 def _veiled(rays: Tensor) -> Tensor:
     """Near the page's colour, with the hue of a far stronger one. matplotlib's legend lets a fifth through."""
-    tints = rays - rays.mean(0)
-    chroma = tints.norm(dim=0).clamp_min(1)
-    alike = (tints[..., None] * tints[:, None]).sum(0) > 0.9 * chroma * chroma[:, None]
-    return (rays.abs().amax(0) <= _VEILED) & (alike & (chroma[:, None] < 0.3 * chroma)).any(1)
+    chroma, cosines = compare_hues(rays)
+    return (rays.abs().amax(0) <= _VEILED) & ((cosines > 0.9) & (chroma[:, None] < 0.3 * chroma)).any(1)
 
 
 def _is_ruled(mask: Tensor, length: int) -> bool:

@@ -40,7 +40,7 @@ def _hats(positions: Tensor, count: int) -> Tensor:
 def histogram(rgb: Tensor, weights: Tensor) -> Tensor:
     """The weight of colours ``(B, 3, n)`` near each hue, chroma and luma, ``(B, HUES, bins)``. Hues share the grays."""
     hue, chroma, _ = hue_curve.cylinder(rgb)
-    luma = (rgb * constant(((0.3,), (0.59,), (0.11,)), rgb)).sum(1, keepdim=True)
+    luma = (rgb * constant(hue_curve.LUMA, rgb)).sum(1, keepdim=True)
     lumas = _hats(luma * (_LUMAS - 1), _LUMAS) * weights[:, None]
     chromas = _hats(chroma / (chroma + 0.5) * (1.5 * (_CHROMAS - 1)), _CHROMAS)  # most colours are faint
     tones = (chromas[:, :, None] * lumas[:, None]).flatten(1, 2)

@@ -12,7 +12,7 @@ from cvdtorch.sampling.spots import draw_spots
 
 _SAMPLES, _MOST_FLAT, _MOST_SMOOTH = 1 << 19, 48, 1024
 _LEAST = 8  # sampled pixels of a colour. Fewer may be chance
-_SMOOTH, _SAME, _GRAY = 12, 6, 10  # in levels: a step within a gradient, noise within an ink, and a gray's chroma
+_SMOOTH, SAME, _GRAY = 12, 6, 10  # in levels: a step within a gradient, noise within an ink, and a gray's chroma
 
 
 class Marks(NamedTuple):
@@ -22,6 +22,20 @@ class Marks(NamedTuple):
 
     def where(self, chosen: Tensor) -> "Marks":
         return Marks(self.levels[:, chosen], self.positions[chosen], self.inside[chosen])
+
+    def gray(self) -> Tensor:
+        return self.levels.amax(0) - self.levels.amin(0) <= _GRAY
+
+    def rays(self) -> Tensor:
+        """Each colour less that of the page, which is the largest."""
+        return self.levels - self.levels[:, self.inside.argmax(), None]
+
+
+def compare_hues(rays: Tensor) -> tuple[Tensor, Tensor]:
+    """Each ray's chroma, and the cosine between each two hues. JPEG halves a thin line's chroma, and keeps its hue."""
+    tints = rays - rays.mean(0)
+    chroma = tints.norm(dim=0).clamp_min(1)
+    return chroma, (tints[..., None] * tints[:, None]).sum(0) / (chroma * chroma[:, None])
 
 
 def find_marks(image: Tensor) -> tuple[Marks, Marks, Tensor]:
@@ -40,7 +54,7 @@ def find_marks(image: Tensor) -> tuple[Marks, Marks, Tensor]:
         *255 * inks[0].T[confidence[0] > 0.5],
     ]
     # The coloured fringes of subpixel text are one pixel wide.
-    wide = (steps[0::2].amin(0) <= _SAME) & crosses.unblended[0]
+    wide = (steps[0::2].amin(0) <= SAME) & crosses.unblended[0]
     found = _snapped(guesses, len(fills), here[:, wide], codes[wide], crosses.positions[wide], smooth[wide])
     return _meaningful(found), _binned(crosses, smooth), draw_spots(census, 512)[0][0]
 
@@ -52,13 +66,13 @@ def _snapped(
     picks: list[int] = []
     inside = []
     for index, guess in enumerate(guesses):
-        near = ((levels - guess[:, None]).abs().amax(0) <= (0 if index < exact else _SAME)).nonzero()[:, 0]
+        near = ((levels - guess[:, None]).abs().amax(0) <= (0 if index < exact else SAME)).nonzero()[:, 0]
         if len(near) >= _LEAST // 2:
             same = near[codes[near] == codes[near].mode().values]
             same = same[smooth[same]] if smooth[same].any() else same
             pick = int(same[len(same) // 2])
             if not picks or (levels[:, picks] - levels[:, pick, None]).abs().amax(0).min() > (
-                2 if index < exact else _SAME
+                2 if index < exact else SAME
             ):
                 picks.append(pick)
                 inside.append(int(smooth[near].sum()))
@@ -69,18 +83,15 @@ def _meaningful(marks: Marks) -> Marks:
     """Without thin gray strokes, which are axes and text, and thin blends of another colour with the page."""
     if not len(marks.inside):
         return marks
-    rays = marks.levels - marks.levels[:, marks.inside.argmax(), None]
-    tints = rays - rays.mean(0)  # JPEG keeps a thin line's lightness and halves its chroma, so only the hue is compared
-    chroma = tints.norm(dim=0).clamp_min(1)
-    cosines = (tints[..., None] * tints[:, None]).sum(0) / (chroma * chroma[:, None])
+    rays = marks.rays()
+    chroma, cosines = compare_hues(rays)
     paler = (cosines > 0.98) & (chroma[:, None] < 0.95 * chroma)
     # A recolouring bends the hue of faint blends.
     far_paler = (
         (cosines > 0.7) & (chroma[:, None] < 0.6 * chroma) & (rays.norm(dim=0)[:, None] < 0.6 * rays.norm(dim=0))
     )
     blend = (paler | far_paler).any(1)
-    gray = marks.levels.amax(0) - marks.levels.amin(0) <= _GRAY
-    return marks.where((marks.inside >= _LEAST) | ~(blend | gray))
+    return marks.where((marks.inside >= _LEAST) | ~(blend | marks.gray()))
 
 
 def _binned(crosses: Crosses, smooth: Tensor) -> Marks:
