@@ -1,33 +1,30 @@
 """Turning files into files: threads decode ahead and encode behind, while the main thread computes."""
 
-import gzip
 import os
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import typer
 from torch import nn
 
-from cvdtorch.cli.compute import FIT_FRAMES, Pipeline, mapped
+from cvdtorch.cli.compute import Pipeline
+from cvdtorch.cli.documents import write_document
 from cvdtorch.cli.finding import Job, is_video, name_some
 from cvdtorch.cli.messages import FAILED, describe, say, warn
 from cvdtorch.cli.options import Batch
 from cvdtorch.cli.pictures import load, save
-from cvdtorch.cli.pipes import PIPE, write_output
+from cvdtorch.cli.pipes import PIPE
 from cvdtorch.cli.plan import plan, remove_unfinished
+from cvdtorch.cli.progress import progress
 from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
 from cvdtorch.cli.unchanged import pass_on
 from cvdtorch.figure.fitting import collected
-from cvdtorch.io.images import format_for
 from cvdtorch.io.picture import Picture
-from cvdtorch.io.vector import VECTOR_SUFFIXES, Vector
+from cvdtorch.io.vector import Vector
 from cvdtorch.io.video import map_video
 
 # How many files wait on each side of the computing, and the pixels in a batch. They bound the memory.
@@ -47,7 +44,8 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         say(f"error: {describe(error)}")
         counts[_FAILED] += 1
 
-    with summed_over_ranks(counts), _progress(len(jobs), rank) as advance, ThreadPoolExecutor(2 * _WAITING) as pool:
+    shown = 0 if rank else len(jobs)
+    with summed_over_ranks(counts), progress(shown) as advance, ThreadPoolExecutor(2 * _WAITING) as pool:
         _Run(pipeline, batch, pool, counts, advance).process(jobs)
 
     if rank == 0 and batch.output != "-" and not (len(found.files) + len(found.unreadable) == 1 and counts[_FAILED]):
@@ -61,19 +59,6 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         say(f"{', '.join(parts)}, in {time.monotonic() - started:.1f} s", error=False)
     if counts[_FAILED] or counts[_LEFT_OUT] == len(found.files):
         raise typer.Exit(FAILED)
-
-
-@contextmanager
-def _progress(total: int, rank: int) -> Iterator[Callable[[], None]]:
-    if rank > 0 or total < 2 or not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        yield partial(progress.advance, progress.add_task("", total=total))
 
 
 def _first(left: list[str]) -> list[str]:
@@ -109,26 +94,9 @@ class _Run:
                 self._fail(job, error)
                 continue
             if isinstance(picture, Vector):
-                self._finish(job, partial(self._vector, picture, job.target))
+                self._finish(job, partial(write_document, picture, job.target, self.pipeline, self.batch))
             else:
                 yield job, picture
-
-    def _vector(self, vector: Vector, target: Path) -> list[str]:
-        """One map serves all the pages, whether the output is of the same kind or an image."""
-        from cvdtorch.io.vector.convert import map_vector
-
-        suffix = (self.batch.suffix or f".{vector.kind}" if target == PIPE else target.suffix).lower()
-        stays = VECTOR_SUFFIXES.get(suffix) == vector.kind
-        if not stays:
-            format_for(f"image{suffix}")
-        elif not self.pipeline.pointwise:
-            raise ValueError(f"this method is no map of colours, so it cannot write {vector.kind}: write PNG")
-        function = self.pipeline.fitted(frame for _, frame in vector.pages(most=FIT_FRAMES))
-        if not stays:
-            return save(mapped(vector.picture(self.batch.dpi), function), target, suffix)
-        data, notes = map_vector(vector, function)
-        write_output(gzip.compress(data, mtime=0) if suffix == ".svgz" else data, target)
-        return notes
 
     def _groups(self, decoded: Iterator[tuple[Job, Picture]]) -> Iterator[list[tuple[Job, Picture]]]:
         """Single images of one shape and depth, together; a picture of several frames, alone."""
