@@ -8,9 +8,8 @@ from PIL import Image
 from cvdtorch.cli.pictures import save
 from cvdtorch.cli.pipes import PIPE, open_input, write_output
 from cvdtorch.io.images import format_for
+from cvdtorch.io.normalise import ORIENTATION
 from cvdtorch.io.picture import Picture
-
-_ORIENTATION = 0x0112
 
 
 def pass_on(source: Path, picture: Picture, target: Path, suffix: str | None) -> list[str]:
@@ -33,7 +32,7 @@ def pass_on(source: Path, picture: Picture, target: Path, suffix: str | None) ->
 def _with_profile(data: bytes) -> bytes | None:
     with Image.open(BytesIO(data)) as image:
         profile, file = image.info.get("icc_profile"), BytesIO()
-        if not profile or image.mode not in ("RGB", "RGBA") or image.getexif().get(_ORIENTATION, 1) != 1:
+        if not profile or image.mode not in ("RGB", "RGBA") or image.getexif().get(ORIENTATION, 1) != 1:
             return None
         image.save(
             file, "PNG", icc_profile=profile, **{key: image.info[key] for key in ("dpi", "exif") if key in image.info}

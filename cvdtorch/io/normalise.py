@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import imagecodecs
@@ -11,10 +12,10 @@ from PIL import Image
 from cvdtorch.io.encodings import ADOBE_RGB, HDR_CODES, Encoding, from_code_points, from_numbers
 from cvdtorch.io.picture import Picture, peak, with_depth
 
-_ORIENTATION, _EXIF_DIRECTORY, _COLOR_SPACE = 0x0112, 0x8769, 0xA001
+ORIENTATION, _EXIF_DIRECTORY, _COLOR_SPACE = 0x0112, 0x8769, 0xA001
 _WHITE, _PRIMARIES, _GAMMA, _INTEROPERABILITY, _UNCALIBRATED = 0x013E, 0x013F, 0xA500, 0xA005, 0xFFFF
 # Tags that would describe the input and not the output: its size, primaries, gamma and interoperability class.
-_STALE = (_ORIENTATION, 0x0100, 0x0101, 0x012D, _WHITE, _PRIMARIES, 0x8773, 0xA002, 0xA003, _INTEROPERABILITY, _GAMMA)
+_STALE = (ORIENTATION, 0x0100, 0x0101, 0x012D, _WHITE, _PRIMARIES, 0x8773, 0xA002, 0xA003, _INTEROPERABILITY, _GAMMA)
 _EXACT = 0x0100  # cmsFLAGS_NOOPTIMIZE: Little CMS would otherwise pass 16-bit data through a coarse table
 _CHANNELS = {"gray": 1, "rgb": 3, "cmyk": 4}
 _DAMAGED_EXIF = "its EXIF data is damaged, and was left out"
@@ -30,7 +31,8 @@ def to_srgb(frame: np.ndarray, space: str, profile: bytes | Encoding | None, not
         converted = hdr.to_srgb(colors)
     elif profile:
         try:
-            converted = _through_profile(colors, space, bytes(profile))
+            if space != "rgb" or not _is_srgb(bytes(profile)):
+                converted = _through_profile(colors, space, bytes(profile))
         except (RuntimeError, ValueError):
             notes.append(f"its colour profile is broken or not for {space.upper()} data, and was ignored")
     if converted is None:
@@ -38,7 +40,16 @@ def to_srgb(frame: np.ndarray, space: str, profile: bytes | Encoding | None, not
             return frame
         ink = 1 - colors / np.float32(peak(colors))
         converted = with_depth(ink[..., :3] * ink[..., 3:], np.uint8 if frame.dtype == np.uint8 else np.uint16)
-    return np.concatenate([converted.astype(frame.dtype, copy=False), alpha[..., :1]], 2)
+    converted = converted.astype(frame.dtype, copy=False)
+    return np.concatenate([converted, alpha[..., :1]], 2) if alpha.size else converted
+
+
+@lru_cache(16)
+def _is_srgb(profile: bytes) -> bool:
+    """Whether it moves no colour by more than its rounding does. Most cameras and editors embed such a one."""
+    lattice = np.indices((18, 18, 18)).reshape(3, -1).T * 15
+    probe = np.concatenate([lattice, np.arange(256).repeat(3).reshape(-1, 3)])[None]
+    return bool(np.abs(_through_profile(probe.astype(np.uint8), "rgb", profile) - probe).max() <= 1)
 
 
 def _hdr_of(profile: bytes, notes: list[str]) -> Encoding | None:
@@ -109,7 +120,7 @@ def apply_exif(picture: Picture, image: Image.Image, turn: bool) -> None:
     """Turn the frames upright if the decoder has not, and keep the EXIF data that still holds."""
     try:
         exif = image.getexif()
-        orientation = exif.get(_ORIENTATION, 1) if turn else 1
+        orientation = exif.get(ORIENTATION, 1) if turn else 1
         picture.frames = [upright(frame, orientation) for frame in picture.frames]
         if picture.dpi and orientation in (5, 6, 7, 8):
             picture.dpi = picture.dpi[::-1]

@@ -11,13 +11,12 @@ from tifffile import RESUNIT
 
 from cvdtorch.io.formats.tiff_samples import colors_of
 from cvdtorch.io.formats.tiff_stacks import read_stack
-from cvdtorch.io.normalise import upright
+from cvdtorch.io.normalise import ORIENTATION, upright
 from cvdtorch.io.picture import Picture, TiffExtras, check_pages, check_size, has_alpha
 
 # What matters of tifffile's complaints is raised or noted here.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
-_ORIENTATION = 274
 # OGC GeoTIFF 1.1, then GDAL's no-data value, and the coefficients of a rational camera model.
 _GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42113, 50844)
 
@@ -37,14 +36,14 @@ def decode(file: BinaryIO, max_pixels: int) -> Picture:
         if pages is not every and any(page.is_mask for page in every):
             notes.append("its transparency mask was left out")
         if picture := read_stack(tiff, max_pixels, notes):
-            picture.frames = [upright(frame, pages[0].tags.valueof(_ORIENTATION, 1)) for frame in picture.frames]
+            picture.frames = [upright(frame, pages[0].tags.valueof(ORIENTATION, 1)) for frame in picture.frames]
             picture.tiff = [_extras(pages[0], None, notes)] * len(picture.frames)
         else:
             picture = Picture([])
             for page in pages:
                 data = np.atleast_3d(np.moveaxis(page.asarray(), 0, -1) if page.axes[0] == "S" else page.asarray())
                 frame, rest = colors_of(page, data, notes)
-                picture.frames.append(upright(frame, page.tags.valueof(_ORIENTATION, 1)))
+                picture.frames.append(upright(frame, page.tags.valueof(ORIENTATION, 1)))
                 picture.tiff.append(_extras(page, rest, notes))
         picture.dpi, picture.notes = _dpi(pages[0]), list(dict.fromkeys(notes))
     return picture
@@ -81,11 +80,11 @@ def _dpi(page: Any) -> tuple[float, float] | None:
     if "XResolution" not in page.tags or page.resolutionunit == RESUNIT.NONE:
         return None
     x, y = page.get_resolution(RESUNIT.INCH)
-    return None if min(x, y) <= 0 else (y, x) if page.tags.valueof(_ORIENTATION, 1) > 4 else (x, y)
+    return None if min(x, y) <= 0 else (y, x) if page.tags.valueof(ORIENTATION, 1) > 4 else (x, y)
 
 
 def _extras(page: Any, samples: np.ndarray | None, notes: list[str]) -> TiffExtras:
-    orientation = page.tags.valueof(_ORIENTATION, 1)
+    orientation = page.tags.valueof(ORIENTATION, 1)
     geo = [_writable(page.tags[code]) for code in _GEO_TAGS if code in page.tags]
     if geo and orientation != 1:
         notes.append("it was turned upright, so its georeferencing was left out")
