@@ -113,6 +113,28 @@ def test_jpeg_has_no_chroma_subsampling(tmp_path):
         assert [layer[1:3] for layer in image.layer] == [(1, 1)] * 3
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"keep_rgb": True, "subsampling": 0}])
+@pytest.mark.parametrize("trailer", [b"", b"more"])
+def test_jpeg_is_read_and_written_as_pillow_does(tmp_path, mode, options, trailer):
+    source, exif, expected = tmp_path / "in.jpg", Image.Exif(), io.BytesIO()
+    exif[0x010F] = "Maker"
+    Image.fromarray(array(smooth(1, 23, 37)[0])).convert(mode).save(source, dpi=(300, 72), exif=exif, **options)
+    source.write_bytes(source.read_bytes() + trailer)
+    with Image.open(source) as image:
+        image.save(expected, "JPEG", quality=95, subsampling=0, dpi=(300, 72), exif=exif)
+    assert write_picture(read_picture(source), tmp_path / "out.jpg") == []
+    assert np.array_equal(as_shown(tmp_path / "out.jpg")[0][0], as_shown(expected)[0][0])
+    with Image.open(tmp_path / "out.jpg") as image:
+        assert (image.mode, image.info["dpi"], image.getexif()[0x010F]) == (mode, (300, 72), "Maker")
+
+
+def test_a_profile_of_srgb_changes_no_value(tmp_path):
+    image = deep(3, 9, 9)
+    tifffile.imwrite(tmp_path / "a.tif", array(image), photometric="rgb", iccprofile=imagecodecs.cms_profile("srgb"))
+    assert torch.equal(read_image(tmp_path / "a.tif").int(), image.int())
+
+
 @pytest.mark.parametrize("suffix", ["gif", "webp", "png"])
 @pytest.mark.parametrize("plays", [0, 1, 3])
 def test_every_frame_is_kept_even_an_equal_one(tmp_path, suffix, plays):
@@ -216,7 +238,7 @@ def test_running_out_of_memory_is_given_as_the_reason(tmp_path, cli, monkeypatch
         raise MemoryError
 
     write_image(smooth()[0], tmp_path / "a.jpg")
-    for step in ("cvdtorch.io.formats.jpeg.encode", "PIL.ImageFile.ImageFile.load"):
+    for step in ("cvdtorch.io.formats.jpeg.encode", "imagecodecs.jpeg8_decode"):
         monkeypatch.setattr(step, fail)
         code, _, (error,) = cli("simulate", tmp_path / "a.jpg", "-o", tmp_path / "b.jpg")
         assert (code, "out of memory" in error) == (1, True)
