@@ -12,6 +12,10 @@ DEFICIENCIES = ("protan", "deutan", "tritan")
 VIEWERS = (*DEFICIENCIES, "achromat")
 #: What a word such as "protanomaly" implies. Anomalies run from slight to nearly complete, so it is a convention.
 ANOMALY = 0.6
+#: What ``"red-green"`` stands for, wherever several viewers are taken.
+RED_GREEN = ("protan", "deutan")
+#: Why an author may choose to leave a tritan out. These are the usual figures for people of European descent.
+TRITANS_ARE_RARE = "Tritans are rare: about 1 person in 10,000 is born one, and up to 1 man in 12 a protan or a deutan"
 
 _STEMS = {"protan": "protan", "deuteran": "deutan", "tritan": "tritan"}
 _WORDS: dict[str, tuple[str, float]] = {
@@ -30,10 +34,14 @@ def check_severity_number(severity: Any) -> float:
     return check_number("severity (0 is normal vision, 1 or '100%' a dichromat)", severity, 0, 1)
 
 
-def _meaning(word: Any) -> tuple[str, float]:
+def _is_red_green(word: Any) -> bool:
+    return isinstance(word, str) and bool(re.fullmatch(r"red[-–_/ ]?green", word.strip().lower()))
+
+
+def _meaning(word: Any, offered: tuple[str, ...] = VIEWERS) -> tuple[str, float]:
     if isinstance(word, str) and word.strip().lower() in _WORDS:
         return _WORDS[word.strip().lower()]
-    return _WORDS[check_choice("deficiency", word, VIEWERS)]
+    return _WORDS[check_choice("deficiency", word, offered)]
 
 
 def check_viewers(deficiency: str | Iterable[str], severity: Any = None) -> tuple[tuple[str, ...], float]:
@@ -41,12 +49,15 @@ def check_viewers(deficiency: str | Iterable[str], severity: Any = None) -> tupl
 
     >>> check_viewers("Protanomaly"), check_viewers(["deuteranopia", "tritan"], "80%")
     ((('protan',), 0.6), (('deutan', 'tritan'), 0.8))
+    >>> check_viewers("red-green")
+    (('protan', 'deutan'), 1.0)
     """
     listed = deficiency.split(",") if isinstance(deficiency, str) else deficiency
     words = list(listed) if isinstance(listed, Iterable) else [listed]
     if not words:
         raise ValueError(f"no deficiency given: name at least one of {', '.join(VIEWERS)}")
-    names, implied = zip(*map(_meaning, words), strict=True)
+    singles = [single for word in words for single in (RED_GREEN if _is_red_green(word) else [word])]
+    names, implied = zip(*(_meaning(word, (*VIEWERS, "red-green")) for word in singles), strict=True)
     if severity is None and len(set(implied)) > 1:
         raise ValueError(f"{', '.join(words)} imply the severities {ANOMALY} and 1: give one severity for them all")
     return tuple(dict.fromkeys(names)), implied[0] if severity is None else check_severity_number(severity)
@@ -54,5 +65,12 @@ def check_viewers(deficiency: str | Iterable[str], severity: Any = None) -> tupl
 
 def check_viewer(deficiency: str, severity: Any = None) -> tuple[str, float]:
     """``check_viewers`` for exactly one."""
+    if _is_red_green(deficiency):
+        raise ValueError(f"{deficiency!r} is two viewers, and this takes one: name 'protan' or 'deutan'")
     name, implied = _meaning(deficiency)
     return name, implied if severity is None else check_severity_number(severity)
+
+
+def only_tritan(failing: Iterable[str], judged: Iterable[str]) -> bool:
+    """Whether a tritan alone fails what a protan and a deutan were judged for too."""
+    return set(failing) == {"tritan"} and set(RED_GREEN) <= set(judged)

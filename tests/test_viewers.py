@@ -64,3 +64,20 @@ def test_the_stage_fit_takes_the_words_and_says_whom_it_lacks():
     for kind in (fit_stage_weights, cvd.StageNetwork):
         with pytest.raises(ValueError, match="has no achromat"):
             kind("achromatopsia")
+
+
+@pytest.mark.parametrize("word", ["red-green", " Red–Green", "red_green", ["deutan", "red-green"]])
+def test_red_green_is_a_protan_and_a_deutan(word):
+    for kind in (cvd.Recolor, cvd.metrics.MixupLoss):
+        assert (sorted(kind(word).deficiency), kind(word).severity) == (["deutan", "protan"], 1)
+
+
+def test_a_config_takes_red_green(tmp_path):
+    (tmp_path / "a.yaml").write_text("version: 1\nsteps:\n- {module: Recolor, deficiency: 'red-green, tritan'}")
+    assert load_pipeline(tmp_path / "a.yaml")[0].deficiency == ("protan", "deutan", "tritan")
+
+
+@pytest.mark.parametrize("kind", [cvd.Simulate, cvd.RecolorNet, cvd.AffineRecolor])
+def test_red_green_is_refused_where_one_viewer_is_taken(kind):
+    with pytest.raises(ValueError, match="two viewers, and this takes one: name 'protan' or 'deutan'"):
+        kind("red-green")
