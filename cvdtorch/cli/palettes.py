@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from cvdtorch.cli.messages import say
+from cvdtorch.color.css import is_color, nearest_name, parse_color
 from cvdtorch.figure.colors import Array, to_hex
 from cvdtorch.figure.fitting import collected
 from cvdtorch.figure.palettes import read_palette, read_scale
@@ -16,24 +17,23 @@ from cvdtorch.figure.verdict import Confusion, judge
 from cvdtorch.fit.views import Viewer
 from cvdtorch.plot.checking import colors_of, get_colormap, is_scale
 from cvdtorch.recolor import Recolor
-from cvdtorch.recolor.palette import HEX, parse_hex, repair_colors
+from cvdtorch.recolor.palette import WHITE, repair_colors
 from cvdtorch.simulate import Simulate
 
 _JSON_VERSION = 1
 _STOPS = 9  # of a scale, on the terminal
+_SCALES_AND_COLORS = ("gray", "grey", "pink")  # alone, each is matplotlib's scale
 
 
 def examine(
     words: list[str], background: str, names: tuple[str, ...], severity: float, strength: float
 ) -> dict[str, Any]:
-    """``words`` are hex colours, or one name of a colormap."""
+    """``words`` are CSS colours, or one name of a colormap."""
     if not words:
         raise ValueError("no colours given: name some, as in cvdtorch palette d62728 2ca02c")
-    colormap = (
-        get_colormap(words[0]) if len(words) == 1 and words[0][0] != "#" and not HEX.fullmatch(words[0]) else None
-    )
-    (page,) = _levels([background])
-    levels = _levels(words) if colormap is None else colors_of(colormap)
+    colormap = _colormap(words[0]) if len(words) == 1 else None
+    (page,) = _levels([background], WHITE)
+    levels = _levels(words, page) if colormap is None else colors_of(colormap)
     scale = colormap is not None and is_scale(colormap)
     with collected():  # the report lists what is left
         repaired = repair_colors(levels, Recolor(names, severity, strength=strength), scale, page)
@@ -48,10 +48,26 @@ def examine(
     }
 
 
-def _levels(codes: list[str]) -> Array:
-    if translucent := [code for code in codes if parse_hex(code)[3:] not in (b"", b"\xff")]:
-        say(f"note: the opacity of {', '.join(translucent)} is ignored: to judge blends, check the figure")
-    return np.array([list(parse_hex(code)[:3]) for code in codes], np.float32)
+def _colormap(word: str) -> Any:
+    """The colormap that a lone word names, or None if it is meant as a colour."""
+    if word.lower() in _SCALES_AND_COLORS:
+        return get_colormap(word)
+    if word.startswith("#") or "(" in word or is_color(word):
+        return None
+    try:
+        return get_colormap(word)
+    except (ValueError, ImportError) as error:
+        hint = f" (did you mean {name!r}?)" if (name := nearest_name(word)) else ""
+        raise ValueError(f"{word!r} is no CSS colour{hint}, so it is taken for a scale: {error}") from None
+
+
+def _levels(words: list[str], ground: Array) -> Array:
+    """Colours as they show on a ground."""
+    colors = [parse_color(word) for word in words]
+    blends = [f"{word} as {to_hex(c.over(ground))}" for word, c in zip(words, colors, strict=True) if c.alpha < 1]
+    if blends:
+        say(f"note: translucent colours are taken as they show on {to_hex(ground)}: {', '.join(blends)}")
+    return np.array([color.over(ground) for color in colors])
 
 
 def _views(levels: Array, page: Array | None, viewers: list[Viewer]) -> dict[str, Any]:

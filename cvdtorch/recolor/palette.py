@@ -1,23 +1,26 @@
 """Recolouring a list of colours."""
 
-import re
+import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import torch
 
+from cvdtorch.color.css import parse_color
 from cvdtorch.core.image import full_precision
-from cvdtorch.figure.colors import Array, to_hex
+from cvdtorch.figure.colors import Array, distances, ucs
 from cvdtorch.figure.fitting import name_what_is_left
 from cvdtorch.figure.images import apart
 from cvdtorch.figure.palettes import read_palette, read_scale
 from cvdtorch.figure.repair import moved, repair, through
+from cvdtorch.figure.rule import AIM
 from cvdtorch.figure.verdict import Confusion, judge
+from cvdtorch.fit.views import Viewer
 from cvdtorch.recolor.recolor import Recolor
 
-HEX = re.compile(r"#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})")
 WHITE = np.full(3, 255, np.float32)
 _MOST = 64
+_NEARLY = 0.75  # of the distance that a repair leaves between two colours: worth more than a change of opacity
 
 
 def recolor_palette(
@@ -28,23 +31,33 @@ def recolor_palette(
     strength: float = 1.0,
     background: str | None = "#ffffff",
 ) -> list[str]:
-    """Move hex colours apart for a viewer. The result can serve as a cycle: ``ax.set_prop_cycle(color=...)``.
+    """Move CSS colours apart for a viewer. The hex codes can serve as a cycle: ``ax.set_prop_cycle(color=...)``.
 
     The colours also keep their distance from ``background``. Grays stay put, and so does a palette in which nothing is
     confused. A warning names what is still confused. The other arguments are ``Recolor``'s.
 
-    >>> recolor_palette(["#0000ff", "#ffaa00"], "deutan")
-    ['#0000ff', '#ffaa00']
+    A translucent colour is judged as it shows on the background, or without one on white. It keeps its opacity, unless
+    it is too faint to be parted from the others: then it gains some, with a warning.
+
+    >>> recolor_palette(["blue", "rgb(255 170 0 / 50%)"], "red-green")
+    ['#0000ff', '#ffaa0080']
     """
     method = Recolor(deficiency, severity, strength=strength)
     if isinstance(colors, str):
-        raise TypeError(f"colors is a list of hex colours, got the string {colors!r}: put it in a list")
-    codes = [parse_hex(color) for color in colors]
-    page = None if background is None else np.array(list(parse_hex(background)[:3]), np.float32)
-    if not codes:
+        raise TypeError(f"colors is a list of colours, got the string {colors!r}: put it in a list")
+    given = [parse_color(color) for color in colors]
+    page = None if background is None else parse_color(background).over(WHITE)
+    if not given:
         return []
-    repaired = repair_colors(np.array([list(code[:3]) for code in codes], np.float32), method, False, page)
-    return [to_hex(color) + code[3:].hex() for color, code in zip(repaired, codes, strict=True)]
+    ground = WHITE if page is None else page
+    repaired = repair_colors(np.array([color.over(ground) for color in given]), method, False, page)
+    results = [color.showing(goal, ground) for color, goal in zip(given, repaired, strict=True)]
+    reached = np.array([color.over(ground) for color in results])
+    if not np.array_equal(reached, repaired) and not apart(_serves, reached, repaired, page, method._viewers):
+        results = [color.opaque_enough(goal, ground) for color, goal in zip(given, repaired, strict=True)]
+        if faint := [old.hex for old, new in zip(given, results, strict=True) if new.alpha != old.alpha]:
+            warnings.warn(f"too faint to be parted, and so made more opaque: {', '.join(faint)}", stacklevel=2)
+    return [color.hex for color in results]
 
 
 def repair_colors(colors: Array, method: Recolor, scale: bool, page: Array | None) -> Array:
@@ -63,10 +76,8 @@ def repair_colors(colors: Array, method: Recolor, scale: bool, page: Array | Non
     return repaired
 
 
-def parse_hex(color: str) -> bytes:
-    match = HEX.fullmatch(color.strip()) if isinstance(color, str) else None
-    if match is None:
-        raise ValueError(
-            f"expected a hex colour such as '#1f77b4', got {color!r}: matplotlib.colors.to_hex converts it"
-        )
-    return bytes.fromhex("".join(digit * 2 for digit in match[1]) if len(match[1]) == 3 else match[1])
+def _serves(reached: Array, repaired: Array, page: Array | None, viewers: Sequence[Viewer]) -> bool:
+    """Whether colours that fall short of a repair still do its work."""
+    left, allowed = (len(judge(read_palette(c, page), viewers, advise=False).confusions) for c in (reached, repaired))
+    gaps = ((distances(ucs(reached, viewer)), distances(ucs(repaired, viewer))) for viewer in viewers)
+    return left <= allowed and all((got >= _NEARLY * aimed.clip(max=AIM)).all() for got, aimed in gaps)

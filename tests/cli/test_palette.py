@@ -1,9 +1,10 @@
 import json
+import sys
 
 import pytest
 from daltonlens import simulate
 from judges import nearest
-from support import DEFICIENCIES, TAB10, array, from_hex
+from support import CONFUSED, DEFICIENCIES, TAB10, array, from_hex
 
 
 def report(cli, *arguments):
@@ -46,7 +47,10 @@ def test_swatches_are_for_terminals_and_the_codes_for_everyone(cli, monkeypatch)
     [
         (["viridus"], "did you mean 'viridis'"),
         (["#12345"], "'#12345'"),
-        (["fff", "red"], "'red'"),
+        (["fff", "gren"], "did you mean 'green'"),
+        (["tomatoe"], "did you mean 'tomato'"),
+        (["rgb(1, 2)"], "unknown colour 'rgb(1, 2)'"),
+        (["red", "--background", "currentcolor"], "unknown colour 'currentcolor'"),
         ([","], "no colours"),
     ],
 )
@@ -59,6 +63,25 @@ def test_a_list_may_be_pasted_from_code(cli):
     assert report(cli, str(TAB10[:2]))["colors"] == report(cli, json.dumps(TAB10[:2]))["colors"] == TAB10[:2]
 
 
-def test_ignored_opacity_is_named(cli):
-    code, _, (line,) = cli("palette", "d6272880", "2ca02cff")
-    assert (code, "d6272880" in line, "2ca02c" in line) == (0, True, False)
+def test_css_colours_need_no_extra_and_a_lone_gray_is_still_the_scale(cli, monkeypatch):
+    assert report(cli, "gray")["kind"] == "scale"
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    pasted = "['Navy', 'rgb(255, 170, 0)'], hsl(0 0% 60%)"
+    assert report(cli, pasted, "--background", "ivory")["colors"] == ["#000080", "#ffaa00", "#999999"]
+    assert report(cli, "red")["colors"] == ["#ff0000"]
+
+
+def test_a_translucent_colour_is_taken_as_it_shows_on_the_background(cli):
+    code, out, (line,) = cli("palette", "rgb(200 100 0 / 0.25)", "2ca02cff", "--background", "#004080", "--json")
+    assert (code, json.loads(out)["colors"]) == (0, ["#324960", "#2ca02c"])  # a quarter of the way from the ground
+    assert ("0.25) as #324960" in line, "2ca02c" in line) == (True, False)
+
+
+def test_the_rarity_of_tritans_is_told_only_when_they_alone_fail(cli):
+    blue_and_teal = ("rgb({}, {}, {})".format(*color) for color in CONFUSED["tritan"])
+    words = ["palette", *blue_and_teal]
+    assert all(part in cli(*words)[1] for part in ("1 person in 10,000", "-d red-green"))
+    _, out, (note,) = cli(*words, "--json")
+    assert (list(json.loads(out)["viewers"]), "-d red-green" in note) == (list(DEFICIENCIES), True)
+    for more in (["-d", "red-green"], ["-d", "tritan"], TAB10[2:4]):
+        assert "rare" not in cli(*words, *more)[1]
