@@ -11,10 +11,12 @@ from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 from torch.func import debug_unwrap
 from torch.nn import functional as F
+from torch.utils._mode_utils import no_dispatch
 
 from cvdtorch.color.matrix import Matrix
 
 P = ParamSpec("P")
+_PLAIN = (Tensor, torch.nn.Parameter)
 
 
 def working_dtype(tensor: Tensor) -> torch.dtype:
@@ -22,17 +24,32 @@ def working_dtype(tensor: Tensor) -> torch.dtype:
     return torch.float64 if tensor.dtype == torch.float64 else torch.float32
 
 
+def is_channels_last(batch: Tensor) -> bool:
+    """Whether the channels of each pixel of ``(B, C, H, W)`` lie side by side in memory."""
+    return batch.shape[1] > 1 and batch.stride(1) == 1 and not batch.is_contiguous()
+
+
 def is_transformed(tensor: Tensor) -> bool:
     """Whether ``vmap``, ``grad`` or another transform of ``torch.func`` has wrapped the tensor."""
     return debug_unwrap(tensor, recurse=False) is not tensor
 
 
-def is_concrete(tensor: Tensor) -> bool:
-    """Whether the tensor has values to read, and nothing is recording the operations as a graph."""
-    if torch.compiler.is_compiling() or torch.jit.is_tracing() or type(tensor) not in (Tensor, torch.nn.Parameter):
-        return False
+def is_recorded() -> bool:
+    """Whether the operations are being recorded as a graph: compiled, exported or traced."""
+    if torch.compiler.is_compiling() or torch.jit.is_tracing():
+        return True
     tracer = sys.modules.get("torch.fx.experimental.proxy_tensor")  # make_fx, which is too slow to import just to ask
-    return not (tensor.is_meta or is_transformed(tensor) or (tracer and tracer.get_proxy_mode()))
+    return bool(tracer and tracer.get_proxy_mode())
+
+
+def _is_eager() -> bool:
+    """Whether operations are run for their values, so that nothing records them and no mode makes fake tensors."""
+    return not is_recorded() and type(torch.empty(0, device="cpu")) is Tensor
+
+
+def is_concrete(tensor: Tensor) -> bool:
+    """Whether the tensor has values to read, and so will the results of operations on it."""
+    return _is_eager() and type(tensor) in _PLAIN and not (tensor.is_meta or is_transformed(tensor))
 
 
 def is_differentiated(tensor: Tensor) -> bool:
@@ -42,18 +59,38 @@ def is_differentiated(tensor: Tensor) -> bool:
     return (tensor.requires_grad and torch.is_grad_enabled()) or unpack_dual(tensor).tangent is not None
 
 
-@lru_cache(maxsize=256)
-def _cached_constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
-    # It outlives the grad mode and any torch.func transform that it is first asked for in.
-    with torch.inference_mode(False):
-        return debug_unwrap(torch.tensor(values, dtype=dtype, device=device))
+def kept(most: int) -> Callable[[Callable[..., Tensor]], Callable[..., Tensor]]:
+    """Remember the ``most`` latest results of a function from hashable arguments to a read-only tensor.
+
+    What is remembered outlives the caller's modes, so it is built outside them all. A graph that is being recorded,
+    or a mode of fake tensors, builds its own, which is not remembered.
+    """
+
+    def decorate(build: Callable[..., Tensor]) -> Callable[..., Tensor]:
+        @lru_cache(most)
+        def remembered(*key: Any) -> Tensor:
+            with no_dispatch(), torch.inference_mode(False), torch.no_grad():
+                return debug_unwrap(build(*key))
+
+        @wraps(build)
+        def get(*key: Any) -> Tensor:
+            return remembered(*key) if _is_eager() else build(*key)
+
+        return get
+
+    return decorate
+
+
+@kept(256)
+def _constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
+    return torch.tensor(values, dtype=dtype, device=device)
 
 
 def constant(values: Any, like: Tensor) -> Tensor:
     """Nested tuples as a read-only tensor with the dtype and device of ``like``, built once."""
-    if torch.compiler.is_compiling() or type(like) not in (Tensor, torch.nn.Parameter):
+    if torch.compiler.is_compiling():
         return torch.tensor(values, dtype=like.dtype, device=like.device)
-    return _cached_constant(values, like.dtype, like.device)
+    return _constant(values, like.dtype, like.device)
 
 
 def lattice(size: int, like: Tensor) -> Tensor:

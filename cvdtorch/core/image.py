@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import clip_unit, working_dtype
+from cvdtorch.color.ops import clip_unit, is_channels_last, working_dtype
 from cvdtorch.core.precision import full_precision as full_precision
 from cvdtorch.core.watch import warn_of_range
 
@@ -105,11 +105,6 @@ def opacity(images: Tensor) -> Tensor:
         return to_float(images[..., 3, :, :]).detach()
     one = torch.ones((), dtype=working_dtype(images), device=images.device)
     return one.expand(*images.shape[:-3], *images.shape[-2:])
-
-
-def is_channels_last(batch: Tensor) -> bool:
-    """Whether the channels of each pixel of ``(B, C, H, W)`` lie side by side in memory."""
-    return batch.shape[1] > 1 and batch.stride(1) == 1 and not batch.is_contiguous()
 
 
 def in_layout_of(result: Tensor, batch: Tensor) -> Tensor:

@@ -6,8 +6,8 @@ from itertools import chain, groupby
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import is_differentiated
-from cvdtorch.core.image import in_layout_of, is_channels_last
+from cvdtorch.color.ops import is_channels_last, is_differentiated
+from cvdtorch.core.image import in_layout_of
 
 _FOLDS = 8
 

@@ -1,14 +1,12 @@
 """What each of several viewers sees of a colour, and how that changes with the colour, read from one table."""
 
-from functools import lru_cache
 
 import torch
 from torch import Tensor
-from torch.func import debug_unwrap
 from torch.nn import functional as F
 
 from cvdtorch.color.cam02 import xyz_to_cam02_ucs
-from cvdtorch.color.ops import lattice
+from cvdtorch.color.ops import kept, lattice
 from cvdtorch.color.rgb import rgb_to_xyz
 from cvdtorch.simulate import Simulate
 
@@ -24,16 +22,13 @@ def appearance(rgb: Tensor, viewer: Viewer) -> Tensor:
     return torch.cat([xyz_to_cam02_ucs(xyz), (xyz[..., 1:2, :, :] + 0.05).log()], -3)
 
 
-@lru_cache(maxsize=8)
+@kept(8)
 def _table(viewers: tuple[Viewer, ...], dtype: torch.dtype, device: torch.device) -> Tensor:
-    # It outlives the grad mode and any torch.func transform that it is first asked for in.
-    with torch.inference_mode(False), torch.no_grad():
-        nodes = lattice(_SIZE, torch.empty(0, dtype=dtype, device=device)).flatten(1, 2)
-        values = torch.cat([appearance(nodes, viewer) for viewer in viewers]).view(-1, _SIZE, _SIZE, _SIZE)
-        slopes = torch.gradient(values, spacing=1 / (_SIZE - 1), dim=(1, 2, 3))
-        # grid_sample takes the last axis first, and reads all the channels of a node together.
-        table = torch.cat([values, *slopes]).transpose(1, 3)[None]
-        return debug_unwrap(table.contiguous(memory_format=torch.channels_last_3d))
+    nodes = lattice(_SIZE, torch.empty(0, dtype=dtype, device=device)).flatten(1, 2)
+    values = torch.cat([appearance(nodes, viewer) for viewer in viewers]).view(-1, _SIZE, _SIZE, _SIZE)
+    slopes = torch.gradient(values, spacing=1 / (_SIZE - 1), dim=(1, 2, 3))
+    # grid_sample takes the last axis first, and reads all the channels of a node together.
+    return torch.cat([values, *slopes]).transpose(1, 3)[None].contiguous(memory_format=torch.channels_last_3d)
 
 
 def look(rgb: Tensor, viewers: tuple[Viewer, ...]) -> tuple[Tensor, Tensor]:

@@ -4,13 +4,12 @@ A cost maps candidates ``(B, S, n)`` to ``(B, S)``. The parameters are scaled so
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cvdtorch.color.ops import constant
+from cvdtorch.color.ops import constant, kept
 
 Cost = Callable[[Tensor], Tensor]
 # The starts' first three parameters, which are angles. Turns of hue, about L*, matter most.
@@ -55,12 +54,11 @@ def _adam(cost: Cost, values: Tensor, steps: int, rate: float) -> Tensor:
     return values
 
 
-@lru_cache(maxsize=8)
+@kept(8)
 def _draws(shape: tuple[int, ...], device: torch.device) -> Tensor:
     """Uniform numbers, drawn on the CPU and shared by the batch, so that neither changes a result."""
-    with torch.inference_mode(False):
-        generator = torch.Generator("cpu").manual_seed(0)
-        return torch.rand(shape, generator=generator, dtype=torch.float32, device="cpu").to(device)
+    generator = torch.Generator("cpu").manual_seed(0)
+    return torch.rand(shape, generator=generator, dtype=torch.float32, device="cpu").to(device)
 
 
 def evolution(cost: Cost, origin: Tensor, size: int = 32, generations: int = 80) -> Tensor:

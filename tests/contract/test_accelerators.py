@@ -40,7 +40,6 @@ def test_the_rest_of_the_batch_does_not_matter(name, module, device):
 
 @having("iterative")
 def test_a_cost_that_is_not_finite_is_not_nothing_to_gain(module, device):
-    module.fit(pictures().to(device))  # or the broken arithmetic would build the tables that later tests share
     with pytest.warns(UserWarning, match="not finite"), broken_arithmetic():
         module.fit(pictures().to(device))
 
