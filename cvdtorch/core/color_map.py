@@ -7,10 +7,11 @@ from operator import mul
 from typing import Self
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
+from torch._subclasses import FakeTensor
 
 from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.ops import clip_unit, is_concrete, is_differentiated
+from cvdtorch.color.ops import clip_unit, is_differentiated, is_recorded, is_transformed
 from cvdtorch.core.image import as_batch, color_channels, from_float, in_layout_of, to_float, with_alpha, with_leading
 from cvdtorch.core.module import Module
 from cvdtorch.core.tiles import map_tiles
@@ -130,11 +131,16 @@ class ColorMap(Module):
         if (kernel := self._kernel(batch.new_empty(0, dtype=torch.float32))) is None:
             return None
         step, values = kernel
-        if not is_concrete(values) or (batch.is_floating_point() and is_differentiated(values)):
+        if not _is_plain(values) or (batch.is_floating_point() and is_differentiated(values)):
             return None
         steps = ("decode", step, "encode") if self.linear_light else (step,)
-        return run(steps, in_layout_of(batch, batch), channels, batch.dtype, values)
+        return run(steps, batch, channels, batch.dtype, values)
+
+
+def _is_plain(tensor: Tensor) -> bool:
+    return type(tensor) in (Tensor, nn.Parameter, FakeTensor) and tensor.is_cpu and not is_transformed(tensor)
 
 
 def _may_fuse(batch: Tensor) -> bool:
-    return is_concrete(batch) and suits(batch) and not is_differentiated(batch)
+    """A graph gets torch's own operations, so that it runs where this package is not installed."""
+    return not is_recorded() and _is_plain(batch) and suits(batch) and not is_differentiated(batch)

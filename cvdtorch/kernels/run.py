@@ -1,6 +1,5 @@
-"""Running a loop over a batch, on as many threads as torch is set to use."""
+"""The operator ``cvdtorch::map_colors``, which runs a loop over a batch on as many threads as torch is set to use."""
 
-import math
 import os
 import warnings
 from collections.abc import Callable, Iterable
@@ -13,6 +12,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from cvdtorch.color.ops import is_channels_last
 from cvdtorch.kernels.loops import WIDTH, Pixels, compiled
 
 _KINDS = {torch.uint8: "i8", torch.float32: "float"}
@@ -34,26 +34,49 @@ def suits(batch: Tensor) -> bool:
 def run(
     steps: tuple[str, ...], batch: Tensor, channels: int, dtype: torch.dtype, values: Tensor | None = None
 ) -> Tensor | None:
-    """Map a dense ``batch`` to ``channels`` colours and its alpha, in its layout. ``None`` leaves the work to torch.
+    """Map ``batch`` to ``channels`` colours and its alpha, in its layout. ``None`` leaves the work to torch.
 
     The steps are ``"decode"`` and ``"encode"``, for the sRGB curve, and at most one that needs ``values``, with one
     entry or one for each image. An entry for ``"matrix"`` is 3×3, or 5×3 with Brettel's side and fold. For ``"table"``
     it is ``(1 or 3, S, S, S)``. Colours are clipped to [0, 1] as they are read and as they are written.
     """
-    pixels, interleaved = batch.shape[2] * batch.shape[3], not batch.is_contiguous()
-    entries = np.empty((0, 3)) if values is None else values.numpy(force=True)
-    if not 2 <= entries.shape[-1] <= _LARGEST_TABLE or entries.size > 8 * batch.numel():
+    if values is not None and (not 2 <= values.shape[-1] <= _LARGEST_TABLE or values.numel() > 8 * batch.numel()):
         return None
-    channels += batch.shape[1] == 4
-    source = Pixels(_KINDS[batch.dtype], batch.shape[1], interleaved)
     try:
-        loop = compiled(steps, source, Pixels(_KINDS[dtype], channels, interleaved))
+        _loop(steps, batch, channels, dtype)
     except (ImportError, OSError, RuntimeError) as error:
         warnings.warn(f"the CPU kernels cannot be compiled here, so torch does their work: {error}", stacklevel=1)
         return None
-    numbers = _pack_tables(entries) if "table" in steps else _pack_matrices(entries)
+    return _operator(batch.detach(), " ".join(steps), channels, dtype, None if values is None else values.detach())
+
+
+def _layout(batch: Tensor) -> torch.memory_format:
+    return torch.channels_last if is_channels_last(batch) else torch.contiguous_format
+
+
+def _loop(steps: tuple[str, ...], batch: Tensor, channels: int, dtype: torch.dtype) -> Callable[..., None]:
+    source = Pixels(_KINDS[batch.dtype], int(batch.shape[1]), is_channels_last(batch))
+    return compiled(steps, source, Pixels(_KINDS[dtype], channels + (source.channels == 4), source.interleaved))
+
+
+def _unfilled(batch: Tensor, steps: str, channels: int, dtype: torch.dtype, values: Tensor | None) -> Tensor:
+    """The operator's result before it has values, which is all that a fake tensor needs."""
+    shape = (batch.shape[0], channels + (1 if batch.shape[1] == 4 else 0), *batch.shape[2:])
+    return torch.empty(shape, dtype=dtype, device=batch.device, memory_format=_layout(batch))
+
+
+def _map_colors(batch: Tensor, steps: str, channels: int, dtype: torch.dtype, values: Tensor | None) -> Tensor:
+    names, pixels, interleaved = tuple(steps.split()), batch.shape[2] * batch.shape[3], is_channels_last(batch)
+    if pixels < WIDTH or channels not in (1, 3) or not _are_for(names, values):  # the loops check no address
+        raise ValueError(f"no kernel takes shape {tuple(batch.shape)} through {steps!r} with these values")
+    batch = batch.contiguous(memory_format=_layout(batch))
+    loop, result = _loop(names, batch, channels, dtype), _unfilled(batch, steps, channels, dtype, values)
+    if result.nbytes >= _FRESH_BYTES:
+        memory = np.empty(result.numel(), np.uint8 if dtype == torch.uint8 else np.float32)
+        result.set_(torch.from_numpy(memory).untyped_storage(), 0, result.shape, result.stride())  # type: ignore[call-overload]
+    entries = np.empty((0, 3)) if values is None else values.numpy(force=True)
+    numbers = _pack_tables(entries) if "table" in names else _pack_matrices(entries)
     numbers = np.broadcast_to(numbers, (len(batch), *numbers.shape[1:]))
-    result = _empty((len(batch), channels, *batch.shape[2:]), dtype, interleaved)
 
     def address(images: Tensor, image: int, pixel: int) -> int:
         place = (image * pixels + pixel) * images.shape[1] if interleaved else image * pixels * images.shape[1] + pixel
@@ -70,13 +93,16 @@ def run(
     return result
 
 
-def _empty(shape: tuple[int, ...], dtype: torch.dtype, interleaved: bool) -> Tensor:
-    size = math.prod(shape)
-    if size * dtype.itemsize < _FRESH_BYTES:
-        flat = torch.empty(size, dtype=dtype, device="cpu")
-    else:
-        flat = torch.from_numpy(np.empty(size, np.uint8 if dtype == torch.uint8 else np.float32))
-    return flat.view(shape[0], *shape[2:], shape[1]).movedim(3, 1) if interleaved else flat.view(shape)
+def _are_for(steps: tuple[str, ...], values: Tensor | None) -> bool:
+    return "table" not in steps or (values is not None and values.ndim == 5 and values.shape[-1] >= 2)
+
+
+# torch.library.custom_op would import the compiler at the first call, which takes a second.
+_library = torch.library.Library("cvdtorch", "FRAGMENT")
+_library.define("map_colors(Tensor batch, str steps, int channels, ScalarType dtype, Tensor? values) -> Tensor")
+_library.impl("map_colors", _map_colors, "CPU")
+torch.library.register_fake("cvdtorch::map_colors", _unfilled, lib=_library)
+_operator = torch.ops.cvdtorch.map_colors.default
 
 
 # These use NumPy, because after an operation of torch its threads spin for a while on the cores that the loop needs.

@@ -36,8 +36,8 @@ IMAGE = noise(3, 512, 700, dtype=torch.uint8)
 @pytest.fixture
 def steps(monkeypatch):
     """The steps of each loop that is run."""
-    seen, compiled = [], run.compiled
-    monkeypatch.setattr(run, "compiled", lambda *key: seen.append(key[0]) or compiled(*key))
+    seen, operator = [], run._operator
+    monkeypatch.setattr(run, "_operator", lambda *given: seen.append(tuple(given[1].split())) or operator(*given))
     return seen
 
 
@@ -210,3 +210,31 @@ def test_a_new_process_compiles_only_when_needed_and_writes_nothing(tmp_path):
     environment = os.environ | places | {"PATH": "", "PYTHONPATH": str(ROOT)}
     subprocess.run([sys.executable, "-W", "error", "-c", FRESH], cwd=tmp_path, env=environment, check=True)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("layout", [torch.contiguous_format, torch.channels_last])
+@pytest.mark.parametrize(("channels", "out"), [(1, 3), (3, 1), (4, 1), (4, 3)])
+def test_the_operator_and_its_fake_agree(layout, channels, out):
+    arguments = noise(2, channels, 9, 11).contiguous(memory_format=layout), "table", out, torch.float32, ROUGH
+    torch.library.opcheck(torch.ops.cvdtorch.map_colors, arguments, test_utils=("test_schema", "test_faketensor"))
+
+
+def test_the_profiler_sees_the_operator():
+    with torch.autograd.profiler.profile() as profile:
+        cvd.Simulate("protan")(IMAGE)
+    assert "cvdtorch::map_colors" in {event.name for event in profile.function_events}
+
+
+def test_the_operator_refuses_what_its_loops_would_read_past():
+    for batch, table in ((noise(1, 3, 2, 2), ROUGH), (noise(1, 3, 9, 9), None), (noise(3, 3, 9, 9), ROUGH[[0, 0]])):
+        with pytest.raises(ValueError, match=r"no kernel|broadcast"):
+            torch.ops.cvdtorch.map_colors(batch, "table", 3, torch.float32, table)
+
+
+@pytest.mark.parametrize("layout", [torch.contiguous_format, torch.channels_last])
+@pytest.mark.parametrize("side", [256, 1700])
+def test_a_result_is_no_view_and_can_be_shared(side, layout):
+    result = cvd.Simulate("protan")(torch.ones(1, 3, side, side).contiguous(memory_format=layout))
+    assert result._base is None
+    assert result.is_contiguous(memory_format=layout)
+    assert result.detach_().share_memory_().min() > 0.9999
