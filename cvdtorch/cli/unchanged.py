@@ -7,6 +7,7 @@ from PIL import Image
 
 from cvdtorch.cli.pictures import save
 from cvdtorch.cli.pipes import PIPE, open_input, write_output
+from cvdtorch.io.formats.companions import NOT_KEPT
 from cvdtorch.io.images import format_for
 from cvdtorch.io.normalise import ORIENTATION
 from cvdtorch.io.picture import Picture
@@ -17,7 +18,7 @@ def pass_on(source: Path, picture: Picture, target: Path, suffix: str | None) ->
     kind = format_for(f"image{suffix or picture.suffix}" if target == PIPE else target)
     same, data = kind == format_for(f"image{picture.suffix}"), None
     # A named pipe cannot be read twice, and what a reader warned of should be as the warning says.
-    if (source == PIPE or source.is_file()) and not picture.notes:
+    if (source == PIPE or source.is_file()) and all(note in NOT_KEPT for note in picture.notes):
         with open_input(source) as file:
             if same and kind.name != "PPM":  # whose suffixes stand for different contents
                 data = file.read()
@@ -26,7 +27,7 @@ def pass_on(source: Path, picture: Picture, target: Path, suffix: str | None) ->
     if data is None:
         return save(picture, target, suffix)
     write_output(data, target)
-    return []
+    return [] if same else picture.notes
 
 
 def _with_profile(data: bytes) -> bytes | None:

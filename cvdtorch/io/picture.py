@@ -49,6 +49,8 @@ class Picture:
     suffix: str = ".png"
     #: Warnings about what could not be kept.
     notes: list[str] = field(default_factory=list)
+    #: Of a file that was compressed with loss, so that an output can have about its size.
+    bytes_per_pixel: float | None = None
 
 
 @contextmanager

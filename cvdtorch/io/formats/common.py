@@ -13,8 +13,6 @@ from cvdtorch.io.encodings import Encoding
 from cvdtorch.io.normalise import apply_exif, stated_by_exif, to_srgb
 from cvdtorch.io.picture import Picture, check_pages, check_size
 
-GAIN_MAP = "its HDR gain map is not kept"
-
 
 def _load_plugin(name: str) -> None:
     """Only the one that is needed: Pillow would import all forty."""

@@ -8,12 +8,12 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from cvdtorch.io.formats.common import GAIN_MAP, open_image, picture_of, pixels
+from cvdtorch.io.formats import companions
+from cvdtorch.io.formats.common import open_image, picture_of, pixels
 from cvdtorch.io.picture import Picture
 
 _LARGEST_EXIF, _LONGEST_SIDE = 65533, 65500
 _START, _END, _APP0, _APP1 = b"\xff\xd8", b"\xff\xd9", b"\xff\xe0", b"\xff\xe1"
-_GAIN_MAP_MARKS = (b"hdrgm:", b"urn:iso:std:iso:ts:21496")
 
 
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
@@ -21,8 +21,8 @@ def decode(file: BinaryIO, max_pixels: int) -> Picture:
     file.seek(0)
     data = file.read()
     picture = picture_of(image, [_pixels(image, data)])
-    if any(mark in body for _, body in getattr(image, "applist", ()) for mark in _GAIN_MAP_MARKS):
-        picture.notes.append(GAIN_MAP)
+    picture.bytes_per_pixel = len(data) / (image.width * image.height)
+    picture.notes += companions.of_jpeg(image, data)
     return picture
 
 

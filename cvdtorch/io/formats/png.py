@@ -12,6 +12,7 @@ import numpy as np
 
 from cvdtorch.io.encodings import Encoding, from_code_points, from_numbers
 from cvdtorch.io.formats.common import all_frames, open_image, picture_of
+from cvdtorch.io.formats.companions import GAIN_MAP
 from cvdtorch.io.picture import Picture
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -46,7 +47,7 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 def decode(file: BinaryIO, max_pixels: int) -> Picture:
     whole = file.read()
     chunks = list(_chunks(whole))
-    found, notes = dict(chunks), list[str]()
+    found, notes = dict(chunks), [GAIN_MAP] * any(kind == b"gdAT" for kind, _ in chunks)
     # Pillow and libpng refuse long text and profiles, so these are read here, and hidden from them.
     data = b"".join([SIGNATURE, *_without(whole, chunks, (*_TEXT, b"iCCP"))])
     image = open_image(BytesIO(data), "PNG", max_pixels)
