@@ -8,6 +8,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from cvdtorch.kernels.forks import no_fork
+
 _BACKENDS: tuple[Any, ...] = (torch.backends.cuda.matmul, torch.backends.mkldnn.matmul)  # type: ignore[attr-defined]
 
 
@@ -42,7 +44,10 @@ _exact_products = _ExactProducts()
 
 
 def full_precision(like: Tensor) -> AbstractContextManager[Any]:
-    """Switch off autocast on the device of ``like``, and TF32. A compiled graph and a backward pass keep their TF32."""
+    """Switch off autocast on the device of ``like``, and TF32. A compiled graph and a backward pass keep their TF32.
+
+    Other threads wait to fork meanwhile, so that no child is left with this setting, or with a lock of the fit's.
+    """
     device = like.device.type
     if device == "meta":
         return nullcontext()
@@ -51,5 +56,5 @@ def full_precision(like: Tensor) -> AbstractContextManager[Any]:
 
 @contextmanager
 def _eagerly(device: str) -> Iterator[None]:
-    with torch.autocast(device, enabled=False), _exact_products:
+    with no_fork(), torch.autocast(device, enabled=False), _exact_products:
         yield

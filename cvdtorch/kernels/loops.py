@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvdtorch.color.curve import SRGB_CURVE
+from cvdtorch.kernels.forks import no_fork
 from cvdtorch.kernels.lanes import Lanes, Loop, join
 
 #: Pixels in a step. The curves are long chains of dependent operations, which a CPU overlaps if it has several at
@@ -38,7 +39,8 @@ def compiled(steps: tuple[str, ...], source: Pixels, target: Pixels) -> Callable
         rgb = _STEPS[step](loop, rgb)
     colors = [_from_float(value, target.kind) for value in rgb[: target.channels - len(stored[3:])]]
     _write(loop, "target", target, colors + stored[3:])
-    return loop.compile()
+    with no_fork():
+        return loop.compile()
 
 
 def _addresses(loop: Loop, name: str, pixels: Pixels) -> list[str]:

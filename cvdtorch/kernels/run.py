@@ -73,7 +73,7 @@ def _map_colors(batch: Tensor, steps: str, channels: int, dtype: torch.dtype, va
     loop, result = _loop(names, batch, channels, dtype), _unfilled(batch, steps, channels, dtype, values)
     if result.nbytes >= _FRESH_BYTES:
         memory = np.empty(result.numel(), np.uint8 if dtype == torch.uint8 else np.float32)
-        result.set_(torch.from_numpy(memory).untyped_storage(), 0, result.shape, result.stride())  # type: ignore[call-overload]
+        result.set_(torch.from_numpy(memory).untyped_storage(), 0, result.shape, result.stride())
     entries = np.empty((0, 3)) if values is None else values.numpy(force=True)
     numbers = _pack_tables(entries) if "table" in names else _pack_matrices(entries)
     numbers = np.broadcast_to(numbers, (len(batch), *numbers.shape[1:]))
