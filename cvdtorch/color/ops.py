@@ -54,7 +54,7 @@ def is_concrete(tensor: Tensor) -> bool:
 
 def is_differentiated(tensor: Tensor) -> bool:
     """Whether a derivative may be taken through the tensor. ``requires_grad`` alone misses forward mode."""
-    if torch.compiler.is_compiling() or is_transformed(tensor):
+    if torch.compiler.is_compiling() or torch.jit.is_tracing() or is_transformed(tensor):
         return True
     return (tensor.requires_grad and torch.is_grad_enabled()) or unpack_dual(tensor).tangent is not None
 
@@ -123,7 +123,7 @@ def look_up(table: Tensor, index: Tensor) -> Tensor:
 
 def clip_unit(values: Tensor) -> Tensor:
     """Clip to [0, 1], with NaN as 0. The gradient passes at the bounds, give or take a rounding error."""
-    if torch.compiler.is_compiling():
+    if torch.compiler.is_compiling() or torch.jit.is_tracing():
         inside = (values > -1e-6) & (values < 1 + 1e-6)
         clipped = torch.where(values > 0, values.detach(), 0.0).clamp(max=1)
         return torch.where(inside, values - values.detach(), 0.0) + clipped

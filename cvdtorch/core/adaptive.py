@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -10,9 +11,12 @@ from torch import Tensor
 
 from cvdtorch.color.ops import is_transformed
 from cvdtorch.core.color_map import ColorMap
-from cvdtorch.core.image import as_batches, check_image, in_layout_of, with_leading
+from cvdtorch.core.image import as_batches, as_result, check_image, in_layout_of, with_leading
 from cvdtorch.core.module import Module
+from cvdtorch.core.pictures import takes_pictures
 from cvdtorch.core.precision import full_precision
+from cvdtorch.core.threads import one_thread
+from cvdtorch.core.tracing import pinned
 from cvdtorch.core.watch import warn_of_failed_fit
 
 P = ParamSpec("P")
@@ -41,6 +45,8 @@ class AdaptiveMethod(Module):
     differentiable: bool = True
     #: Whether ``_fit`` is short and never branches on values, so that compiling and exporting may trace it.
     traceable: bool = False
+    # Whether the fit is many small operations, which a CPU should run on one thread.
+    _small_steps = False
 
     @property
     def pointwise(self) -> bool:
@@ -50,7 +56,7 @@ class AdaptiveMethod(Module):
     def fit(self, images: Tensor | Sequence[Tensor], joint: bool = False) -> ColorMap:
         """Fit one map for each image, or with ``joint=True`` one map for them all.
 
-        ``images`` is a ``(..., C, H, W)`` tensor or a list of them, which may differ in size.
+        ``images`` is a ``(..., C, H, W)`` tensor, a PIL image or an array, or a list of them of any sizes.
         """
         return self._traced_or_not(self._fit_images)(images, joint)
 
@@ -58,6 +64,7 @@ class AdaptiveMethod(Module):
         """Fit to ``(B, C, H, W)`` batches of stored values, none of them empty."""
         raise NotImplementedError
 
+    @takes_pictures
     def forward(self, image: Tensor) -> Tensor:
         return self._traced_or_not(self._fit_and_apply)(image)
 
@@ -74,7 +81,7 @@ class AdaptiveMethod(Module):
                 return self._fit(batches, joint)
         name = type(self).__name__
         try:
-            with full_precision(batches[0]):
+            with full_precision(batches[0]), one_thread() if self._small_steps else nullcontext():
                 color_map = self._fit(batches, joint)
         except RuntimeError as error:
             if not any(map(is_transformed, batches)):
@@ -88,7 +95,7 @@ class AdaptiveMethod(Module):
 
     def _fit_and_apply(self, image: Tensor) -> Tensor:
         check_image(image)  # its values are read by the fit and by the map
-        batch = with_leading(image, (math.prod(image.shape[:-3]),))
+        batch = with_leading(pinned(image), (math.prod(image.shape[:-3]),))
         whole = self.traceable and (torch.compiler.is_compiling() or not batch.is_cpu)
         results = [self.fit(group)(group) for group in ([batch] if whole else batch.split(_GROUP))]
         return self._shaped_like(image, results[0] if len(results) == 1 else torch.cat(results))
@@ -97,4 +104,4 @@ class AdaptiveMethod(Module):
         """A batch of results with the leading dimensions and the layout of ``image``. A gray image stays gray."""
         if self.channels is None and image.shape[-3] == 1:
             result = result[:, :1]
-        return with_leading(in_layout_of(result, with_leading(image, result.shape[:1])), image.shape[:-3])
+        return as_result(in_layout_of(result, with_leading(image, result.shape[:1])), image.shape[:-3])

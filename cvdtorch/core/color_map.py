@@ -12,9 +12,19 @@ from torch._subclasses import FakeTensor
 
 from cvdtorch.color.curve import SRGB_CURVE
 from cvdtorch.color.ops import clip_unit, is_differentiated, is_recorded, is_transformed
-from cvdtorch.core.image import as_batch, color_channels, from_float, in_layout_of, to_float, with_alpha, with_leading
+from cvdtorch.core.image import (
+    as_batch,
+    as_result,
+    color_channels,
+    from_float,
+    in_layout_of,
+    to_float,
+    with_alpha,
+)
 from cvdtorch.core.module import Module
+from cvdtorch.core.pictures import takes_pictures
 from cvdtorch.core.tiles import map_tiles
+from cvdtorch.core.tracing import pinned
 from cvdtorch.kernels.run import FEWEST_PIXELS, run, suits
 
 
@@ -71,9 +81,15 @@ class ColorMap(Module):
                 part._modules[name] = child[index] if child.count != 1 else child
         return part
 
+    @takes_pictures
     def forward(self, image: Tensor) -> Tensor:
-        """Apply the map to sRGB ``(..., C, H, W)``: gray, RGB or RGBA; float in [0, 1], uint8 or uint16."""
-        batch, count = as_batch(image), self.count
+        """Apply the map to sRGB ``(..., C, H, W)``: gray, RGB or RGBA; float in [0, 1], uint8 or uint16.
+
+        A PIL image, or a NumPy array ``(..., H, W, C)``, comes back as one.
+        """
+        count = self.count
+        image = pinned(image, (-4, -2, -1) if count == 1 else (-2, -1))
+        batch = as_batch(image)
         if count in (1, batch.shape[0]):
             result = self._apply_to_batch(batch)
         elif count in accumulate(image.shape[:-3], mul):
@@ -86,7 +102,7 @@ class ColorMap(Module):
                 f"this module holds settings for {count} images, got shape {tuple(image.shape)}: "
                 f"pass {count} images, pick one map with module[i], or fit with joint=True"
             )
-        return with_leading(result, image.shape[:-3])
+        return as_result(result, image.shape[:-3])
 
     def _apply_to_batch(self, batch: Tensor) -> Tensor:
         channels, shared = self.channels or min(batch.shape[1], 3), self.count == 1

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from os import PathLike
 
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import clip_unit, is_channels_last, working_dtype
+from cvdtorch.color.ops import clip_unit, is_channels_last, is_differentiated, working_dtype
+from cvdtorch.core.pictures import as_tensor
 from cvdtorch.core.precision import full_precision as full_precision
+from cvdtorch.core.tracing import pinned
 from cvdtorch.core.watch import warn_of_range
 
 PEAKS = {torch.uint8: 255, torch.uint16: 65535}
@@ -18,10 +21,12 @@ def check_tensor(image: Tensor) -> None:
     """Refuse anything but a tensor of floats, uint8 or uint16."""
     if not isinstance(image, Tensor):
         kind = type(image)
-        raise TypeError(
-            f"expected a torch.Tensor, got {kind.__module__}.{kind.__name__}: "
-            "for an (H, W, 3) array or a PIL image use torch.from_numpy(numpy.array(image)).permute(2, 0, 1)"
-        )
+        remedy = "for an (H, W, 3) array or a PIL image use torch.from_numpy(numpy.array(image)).permute(2, 0, 1)"
+        if isinstance(image, list | tuple | dict):
+            remedy = "stack its images, or for a sample of several things use cvdtorch.augment.ImageTransform"
+        elif isinstance(image, str | PathLike):
+            remedy = "read a file with cvdtorch.io.read_image"
+        raise TypeError(f"expected a torch.Tensor, got {kind.__module__}.{kind.__name__}: {remedy}")
     if image.dtype not in PEAKS and image.dtype not in _FLOATS:
         raise TypeError(
             f"expected float in [0, 1], uint8 or uint16, got {image.dtype}: for levels 0 to 255 use .to(torch.uint8)"
@@ -58,13 +63,19 @@ def with_leading(images: Tensor, leading: Sequence[int]) -> Tensor:
     return images.reshape(*leading, *images.shape[-3:])
 
 
+def as_result(batch: Tensor, leading: Sequence[int]) -> Tensor:
+    """``with_leading`` for what a module returns. A view would refuse some changes in place, such as ``detach_``."""
+    result = with_leading(batch, leading)
+    return result if is_differentiated(result) else result.detach()
+
+
 def as_batches(images: Tensor | Sequence[Tensor]) -> list[Tensor]:
-    """One tensor of images, or a list of tensors of any sizes, as a list of ``(B, C, H, W)`` batches."""
+    """Images of any kind, or a list of them of any sizes, as a list of ``(B, C, H, W)`` batches."""
     if not isinstance(images, list | tuple):
-        return [as_batch(images)]  # type: ignore[arg-type]
+        return [as_batch(pinned(as_tensor(images)))]
     if not images:
         raise ValueError("got an empty list of images: pass at least one")
-    return [as_batch(image) for image in images]
+    return [as_batch(pinned(as_tensor(image))) for image in images]
 
 
 def to_float(values: Tensor) -> Tensor:

@@ -12,6 +12,8 @@ from cvdtorch.core.adaptive import AdaptiveMethod, eager
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.image import as_batch, color_channels, opacity, to_float
 from cvdtorch.core.module import Module
+from cvdtorch.core.pictures import takes_pictures
+from cvdtorch.core.tracing import refuse_tracing
 
 _SAMPLES, _NODES = 1 << 15, 5
 # The most that a channel may move in one turn of a glide, in 8-bit levels.
@@ -57,8 +59,10 @@ class Steady(Module):
         self._histograms: list[Tensor] = []  # of the last frame, and of the last one fitted
         self._turn = self._turns = 0
 
+    @takes_pictures
     @eager
     def forward(self, frames: Tensor) -> Tensor:
+        refuse_tracing("finding the cuts of a video")
         batch = as_batch(frames)
         if not batch.numel():
             return self.method(frames)

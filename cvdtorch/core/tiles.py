@@ -6,7 +6,7 @@ from itertools import chain, groupby
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import is_channels_last, is_differentiated
+from cvdtorch.color.ops import is_channels_last, is_differentiated, is_recorded
 from cvdtorch.core.image import in_layout_of
 
 _FOLDS = 8
@@ -44,7 +44,7 @@ def map_tiles(function: Callable[[slice, Tensor], Tensor], images: Tensor, size:
 
     Where the slice is one image, the tile's first dimension may run over parts of that image.
     """
-    if torch.compiler.is_compiling() or images[:, 0].numel() <= (size or tile_size(images)):
+    if is_recorded() or images[:, 0].numel() <= (size or tile_size(images)):
         return in_layout_of(function(slice(None), images), images)
     results = ((rows, function(rows, _fold(tile))) for rows, tile in tiles(images, size))
     rows, first = next(results)

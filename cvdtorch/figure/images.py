@@ -12,11 +12,14 @@ from torch.func import debug_unwrap
 
 from cvdtorch.color.ops import is_concrete
 from cvdtorch.core.image import color_channels, from_float, opacity, to_float
+from cvdtorch.core.threads import one_thread
+from cvdtorch.core.tracing import refuse_tracing
 from cvdtorch.figure.colors import Array
 from cvdtorch.figure.page import Page
 from cvdtorch.figure.pictures import is_plain_photograph
 from cvdtorch.figure.read import read
 from cvdtorch.figure.reading import Panel, Reading
+from cvdtorch.kernels.forks import no_fork
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -31,17 +34,12 @@ def apart(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
 
     Its tensors are small, so it works alone: a team of threads would cost more than it saves.
     """
-    threads = torch.get_num_threads()
 
     def alone() -> T:
-        torch.get_num_threads()  # a thread's first call would undo the next line
-        torch.set_num_threads(1)
-        try:
+        with one_thread():
             return function(*args, **kwargs)
-        finally:
-            torch.set_num_threads(threads)  # which threads that start later will take
 
-    with ThreadPoolExecutor(1) as pool:
+    with no_fork(), ThreadPoolExecutor(1) as pool:
         return pool.submit(alone).result()
 
 
@@ -49,6 +47,7 @@ def values_of(batch: Tensor) -> Tensor | None:
     """The plain tensor behind a batch, or None if it has no values to read now."""
     if torch.compiler.is_compiling() or (batch.is_cuda and torch.cuda.is_current_stream_capturing()):
         return None
+    refuse_tracing("telling a figure from a photograph")
     plain = debug_unwrap(batch)
     if plain.shape != batch.shape:
         raise RuntimeError("a figure cannot be read under vmap")

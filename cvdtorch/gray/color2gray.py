@@ -12,7 +12,9 @@ from cvdtorch.color.lab import lightness_to_luminance, rgb_to_lab
 from cvdtorch.color.ops import clip_unit, lattice, working_dtype
 from cvdtorch.core.adaptive import AdaptiveMethod, eager
 from cvdtorch.core.image import as_batch, color_channels, from_float, opacity, to_float, with_alpha
+from cvdtorch.core.pictures import takes_pictures
 from cvdtorch.core.tiles import tiles
+from cvdtorch.core.tracing import pinned, refuse_tracing
 from cvdtorch.gray.all_pairs import lightness_offsets
 from cvdtorch.gray.distance import Distance, check_distance, check_learnable_distance
 from cvdtorch.gray.maps import (
@@ -67,6 +69,7 @@ class Color2GrayMethod(AdaptiveMethod):
 
         Unless ``printed_mean`` is set, the centres' mean takes its place, and the image keeps its mean lightness.
         """
+        refuse_tracing("the number of colours in Color2Gray's sums")
         if self.beta == 1:
             return self._fit_exact(batches, joint)
         if self.differentiable:
@@ -164,11 +167,12 @@ class Color2Gray(Color2GrayMethod):
             raise ValueError(f"with radius={self.radius} the result is no colour map: call the module, or drop radius")
         return self._fit_lightness(batches, joint)
 
+    @takes_pictures
     @eager
     def forward(self, image: Tensor) -> Tensor:
         if self.radius is None:
             return super().forward(image)
-        batch = as_batch(image)
+        batch = as_batch(pinned(image))
         lab = rgb_to_lab(to_float(color_channels(batch)))
         lightness = lab[:, :1]
         if batch.numel():

@@ -32,6 +32,7 @@ class Decolor(AdaptiveMethod):
     """
 
     differentiable = False
+    _small_steps = True
 
     def __init__(self, *, channels: int = 1) -> None:
         super().__init__()

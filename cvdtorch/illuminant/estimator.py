@@ -13,7 +13,10 @@ from cvdtorch.color.ops import working_dtype
 from cvdtorch.core.adaptive import eager
 from cvdtorch.core.image import as_batch, color_channels, full_precision, opacity, to_float
 from cvdtorch.core.module import Module
+from cvdtorch.core.pictures import as_tensor
+from cvdtorch.core.threads import one_thread
 from cvdtorch.core.tiles import groups, tile_size
+from cvdtorch.core.tracing import pinned
 
 _MOST_PIXELS = 1 << 17
 CLIPPED = 0.99
@@ -72,8 +75,9 @@ class Estimator(Module):
 
     @eager
     def forward(self, image: Tensor) -> Tensor:
+        image = pinned(as_tensor(image))
         batch = as_batch(image)
-        with full_precision(batch):
+        with full_precision(batch), one_thread():
             lights = [self._lights(group) for group in groups(batch, _GROUP) if len(group)]
         light = torch.cat(lights) if lights else batch.new_zeros(0, 3, dtype=working_dtype(batch))
         light = light.reshape(*image.shape[:-3], 3)

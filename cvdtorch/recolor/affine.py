@@ -15,6 +15,7 @@ from cvdtorch.color.ops import clip_unit, length, working_dtype
 from cvdtorch.color.spaces import SPACES
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_batch, color_channels, to_float
+from cvdtorch.core.tracing import refuse_tracing
 from cvdtorch.recolor.affine_sample import Colors, Sample
 from cvdtorch.recolor.optimisers import evolution, gradient_descent
 from cvdtorch.recolor.rigid import FittedRigidTransform, Motion, outermost
@@ -54,6 +55,7 @@ class AffineRecolor(AdaptiveMethod):
     """
 
     differentiable = False
+    _small_steps = True
 
     def __init__(
         self,
@@ -103,6 +105,7 @@ class AffineRecolor(AdaptiveMethod):
         return rgb_to_lab(rgb, self.space)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> FittedRigidTransform:
+        refuse_tracing("the search of AffineRecolor")
         # A CPU is quicker with a few images at a time, whose candidates stay in its cache.
         few_at_a_time = batches[0].is_cpu and not joint
         parts = [[group] for batch in batches for group in batch.split(2)] if few_at_a_time else [batches]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import torch
 from contract.modules import having, level_gap, make, pictures, tolerance
+from PIL import Image
 from support import grays, noise
 
 import cvdtorch as cvd
@@ -54,6 +55,24 @@ def test_leading_dimensions_and_layouts_come_back(name, module, device):
     assert level_gap(clips[:, 0], planar) <= tolerance(name)
     one = module.to(memory_format=torch.channels_last)((images[:1] / 255).to(memory_format=torch.channels_last))
     assert one.shape[1] == 1 or one.stride() == torch.empty_like(one, memory_format=torch.channels_last).stride()
+
+
+@having()
+def test_a_pil_image_or_an_array_comes_back_as_one(name):
+    module, image = make(name), pictures()[0]
+    array, expected = image.permute(1, 2, 0).numpy(), module(image).permute(1, 2, 0).numpy()
+    assert np.array_equal(module(array), expected)
+    picture = module(Image.fromarray(array))
+    assert picture.mode == ("RGB" if expected.shape[2] == 3 else "L")
+    assert np.array_equal(np.atleast_3d(picture), expected)
+
+
+@having()
+def test_a_result_can_be_changed_in_place(module, device):
+    with torch.no_grad():
+        result = module(pictures().to(device)[0] / 255)
+    assert result._base is None
+    assert result.mul_(torch.ones((), requires_grad=True)).requires_grad
 
 
 @having()
@@ -121,6 +140,8 @@ def test_errors_quote_the_value_and_the_remedy(module):
         module(torch.zeros(8, 8, 3))
     with pytest.raises(TypeError, match=r"numpy.ndarray.*from_numpy"):
         module(np.zeros((3, 8, 8)))
+    with pytest.raises(TypeError, match=r"str.*read_image"):
+        module("photo.jpg")
     with pytest.raises(TypeError, match=r"torch.int64.*uint8"):
         module(torch.zeros(3, 8, 8, dtype=torch.int64))
 

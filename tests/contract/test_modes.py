@@ -57,3 +57,35 @@ def test_recording_a_graph_remembers_nothing(name, record, caches):
     with suppress(RuntimeError):
         record(module, image)
     assert not any(cache.cache_info().currsize for cache in caches)
+
+
+@having()
+@pytest.mark.filterwarnings("ignore::torch.jit.TracerWarning", "ignore:.*deprecated")
+def test_a_trace_is_right_on_other_images_or_names_tracing(name):
+    module, images = make(name), pictures(5) / 255
+    try:
+        traced = torch.jit.trace(module, torch.full_like(images[:1], 0.5), check_trace=False)
+    except ValueError as error:
+        assert "tracing" in str(error)
+        assert not has(name, "static") or has(name, "iterative")
+        return
+    with torch.jit.optimized_execution(False):
+        assert all(level_gap(traced(image), module(image)) <= 1 for image in images.split(1)[:3])
+        for other in (images[:, :, :20], pictures(), images[0], images[:1, :1]):
+            try:
+                result = traced(other)
+            except torch.jit.Error as error:
+                assert "tracing fixed" in str(error)
+            else:
+                assert result.shape == module(other).shape
+                assert level_gap(result, module(other)) <= 1
+
+
+@pytest.mark.parametrize("name", ["brettel", "lut"])
+@pytest.mark.filterwarnings("ignore::torch.jit.TracerWarning", "ignore:.*deprecated")
+def test_a_traced_map_takes_any_number_and_size_of_images(name):
+    module, images = make(name), pictures(4, 224, 224)
+    traced = torch.jit.trace(module, images, check_trace=False)
+    for other in (images[:3], images[:, :, :9, :7], pictures(5, 301, 299)):
+        assert traced(other).shape == other.shape
+        assert level_gap(traced(other), module(other)) <= 1
