@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import compress
+from itertools import accumulate, compress, cycle, pairwise
 from typing import Any
 
-import numpy as np
 import torch
 from PIL import Image
 from torch import Tensor, nn
@@ -18,6 +17,7 @@ from cvdtorch.augment.normalised import Checked, PerChannel, check_mean_and_std,
 from cvdtorch.augment.samples import leaves, rebuilt, which_are_images
 from cvdtorch.checks import check_flag, check_number
 from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.pictures import as_tensor, in_kind_of
 from cvdtorch.simulate.mixed import MixedSimulate
 from cvdtorch.viewers import DEFICIENCIES
 
@@ -41,14 +41,9 @@ class _ColorTransform(v2.Transform):
 def _keeping_type(function: Callable[[Tensor], Tensor], item: Any) -> Any:
     if isinstance(item, tv_tensors.TVTensor):
         return tv_tensors.wrap(function(item.as_subclass(Tensor)), like=item)
-    if not isinstance(item, Image.Image):
+    if isinstance(item, Tensor):
         return function(item)
-    if item.mode in ("I", "F"):
-        raise ValueError(f"a PIL image of mode {item.mode!r} has no set range: convert it to 'L', 'I;16' or 'RGB'")
-    mode = "RGBA" if item.has_transparency_data else item.mode if item.mode in ("L", "I;16") else "RGB"
-    pixels = torch.from_numpy(np.atleast_3d(np.array(item if item.mode == mode else item.convert(mode))))
-    result = function(pixels.permute(2, 0, 1)).permute(1, 2, 0).squeeze(2)
-    return Image.fromarray(result.contiguous().numpy())
+    return in_kind_of(function(as_tensor(item)), item)
 
 
 class ImageTransform(_ColorTransform):
@@ -92,7 +87,7 @@ class RandomCVD(_ColorTransform):
         severity: a number, or ``(low, high)`` to draw uniformly.
         p: the chance that an image is changed.
         model: ``"brettel"``, ``"vienot"`` or ``"machado"``.
-        per_image: draw for each image of a batch, and not once for the call. A clip always gets one draw.
+        per_image: draw for each image of a batch or a list, and not once for the call. A clip gets one draw.
         mean: with ``std``, the values of a ``Normalize`` that the images have been through. It is undone and redone.
     """
 
@@ -113,22 +108,38 @@ class RandomCVD(_ColorTransform):
         self.mean, self.std = check_mean_and_std(mean, std)
 
     def make_params(self, flat_inputs: list[Any]) -> dict[str, Any]:
-        first, count = flat_inputs[0] if flat_inputs else None, 1
-        if self.per_image and isinstance(first, Tensor):
-            count = max(1, math.prod(first.shape[: -4 if isinstance(first, tv_tensors.Video) else -3]))
-        return {**draw(self.deficiencies, self.severity, count), "applied": torch.rand(count, device="cpu") < self.p}
+        """With ``per_image``, the draws of each item in turn. Otherwise one draw, which they all take."""
+        counts = [_count(item) for item in flat_inputs] if self.per_image and flat_inputs else [1]
+        drawn = draw(self.deficiencies, self.severity, sum(counts))
+        turns = cycle(slice(*ends) for ends in pairwise(accumulate(counts, initial=0)))
+        return {**drawn, "applied": torch.rand(sum(counts), device="cpu") < self.p, "turns": turns}
 
     def transform(self, inpt: Any, params: dict[str, Any]) -> Any:
-        applied = params["applied"]
+        own = next(params["turns"]) if "turns" in params else slice(None)
+        applied = params["applied"][own]
         if not applied.any():
             return inpt
-        viewers = MixedSimulate(params["kind"], params["severity"], self.model)
+        viewers = MixedSimulate(params["kind"][own], params["severity"][own], self.model)
 
         def simulate(image: Tensor) -> Tensor:
             seen = unnormalised(viewers, image, self.mean, self.std)
             if applied.all():
                 return seen
             chosen = applied.repeat_interleave(math.prod(image.shape[:-3]) // len(applied))
-            return torch.where(chosen.view(*image.shape[:-3], 1, 1, 1).to(image.device), seen, image)
+            return _where(chosen.view(*image.shape[:-3], 1, 1, 1).to(image.device), seen, image)
 
         return _keeping_type(simulate, inpt)
+
+
+def _count(item: Any) -> int:
+    """How many images or clips it holds."""
+    if isinstance(item, Image.Image):
+        return 1
+    return max(1, math.prod(item.shape[: -4 if isinstance(item, tv_tensors.Video) else -3]))
+
+
+def _where(condition: Tensor, a: Tensor, b: Tensor) -> Tensor:
+    """Older versions of torch have no kernel for uint16, so those bits travel as int16."""
+    if a.dtype != torch.uint16:
+        return torch.where(condition, a, b)
+    return torch.where(condition, a.view(torch.int16), b.view(torch.int16)).view(torch.uint16)

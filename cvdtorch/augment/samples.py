@@ -38,7 +38,10 @@ def rebuilt(sample: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def which_are_images(items: list[Any]) -> list[bool]:
-    """Which leaves to transform. A NumPy image is refused, because nothing says which axis has its channels."""
+    """Which leaves to transform. A NumPy array alone is ``(..., H, W, C)``. Among other things, one that looks
+    like an image is refused, because it may as well be a mask."""
+    if len(items) == 1 and isinstance(items[0], np.ndarray):
+        return [True]
     chosen = [_certain_image(item) for item in items]
     if not any(chosen):
         # As in torchvision, the first plain tensor is then the image. Labels have too few dimensions to be it.

@@ -11,6 +11,8 @@ from cvdtorch.color.ops import clip_unit, is_transformed, length
 from cvdtorch.core.adaptive import eager
 from cvdtorch.core.image import as_batch, color_channels, from_float, full_precision, opacity, to_float, with_alpha
 from cvdtorch.core.module import Module
+from cvdtorch.core.pictures import as_tensor, takes_pictures
+from cvdtorch.core.tracing import refuse_tracing
 from cvdtorch.sampling.histogram import sums_by
 
 _MOST_SPLITS = 12
@@ -33,11 +35,13 @@ class LimitedColorSegmentation(Module):
 
     @eager
     def forward(self, image: Tensor) -> Tensor:
+        image = as_tensor(image)
         batch = as_batch(image).detach()
         with full_precision(batch):
             labels = segment(self._lab(batch), opacity(batch) > 0, self.threshold)
         return labels.view(*image.shape[:-3], *image.shape[-2:])
 
+    @takes_pictures
     @eager
     def quantize(self, image: Tensor) -> Tensor:
         """The limited-colour image of the report's Fig. 2: each pixel takes the mean Lab of its colour cluster.
@@ -63,6 +67,7 @@ class LimitedColorSegmentation(Module):
 
 def _clusters(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
     """Cluster numbers ``(B, H, W)`` for the ``valid`` pixels of Lab ``(B, 3, H, W)``, and −1 for the others."""
+    refuse_tracing("the segmentation")
     try:
         places = valid.flatten().nonzero()[:, 0]
     except RuntimeError as error:
@@ -136,7 +141,8 @@ def _connect(clusters: Tensor, index: Tensor) -> Tensor:
     below = index[:, 1:][down]
     a, b = roots[below], roots[below - index.shape[2]]
     while len(a):
-        roots.scatter_reduce_(0, torch.maximum(a, b), torch.minimum(a, b), "amin")
+        # By way of int32, as MPS takes no minimum of int64.
+        roots = roots.int().scatter_reduce_(0, torch.maximum(a, b), torch.minimum(a, b).int(), "amin").long()
         while len((roots != (parents := roots[roots])).nonzero()):
             roots = parents
         a, b = roots[a], roots[b]

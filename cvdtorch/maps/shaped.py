@@ -33,6 +33,6 @@ class ShapedLUT(ColorMap):
         (low, high), curves, size = self.domain.to(rgb)[..., None, None], self.curves.to(rgb), self.curves.shape[1]
         position = clip_unit((rgb - low) / (high - low)) * (size - 1)
         entry = position.detach().floor().clamp_(max=size - 2)
-        index = entry.long() + size * torch.arange(3, device=rgb.device)[:, None, None]
-        shaped = torch.lerp(curves.take(index), curves.take(index + 1), position - entry)
+        curves, index = curves.flatten(), entry.long() + size * torch.arange(3, device=rgb.device)[:, None, None]
+        shaped = torch.lerp(curves[index], curves[index + 1], position - entry)
         return shaped if self.lut is None else self.lut(clip_unit(shaped))

@@ -44,8 +44,7 @@ def test_of_plain_tensors_the_first_image_is_the_image(transform):
     assert result[0] is label
     assert result[2] is mask
     assert torch.equal(result[1], SEEN)
-    with pytest.raises(TypeError, match="numpy"):
-        transform(array(IMAGE))
+    assert np.array_equal(transform(array(IMAGE)), array(SEEN))
 
 
 @TRANSFORMS
