@@ -1,6 +1,5 @@
 """What each of several viewers sees of a colour, and how that changes with the colour, read from one table."""
 
-
 import torch
 from torch import Tensor
 from torch.nn import functional as F

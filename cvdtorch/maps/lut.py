@@ -1,11 +1,15 @@
 """3D look-up tables."""
 
+from typing import Any
+
 import torch
 from torch import Tensor
+from torch.autograd.forward_ad import unpack_dual
 
 from cvdtorch.checks import check_choice, check_integer
-from cvdtorch.color.ops import apply_matrix, lattice, look_up
+from cvdtorch.color.ops import apply_matrix, is_concrete, is_differentiated, lattice, look_up
 from cvdtorch.core.color_map import ColorMap
+from cvdtorch.core.tiles import tile_size, tiles
 
 
 class ColorLUT(ColorMap):
@@ -23,8 +27,9 @@ class ColorLUT(ColorMap):
 
     def __init__(self, table: Tensor, *, channels: int | None = 3) -> None:
         super().__init__()
-        if table.ndim != 5 or table.shape[1] not in (1, 3) or len(set(table.shape[2:])) != 1 or table.shape[2] < 2:
-            raise ValueError(f"a table has shape (count, 3 or 1, S, S, S) with S ≥ 2, got {tuple(table.shape)}")
+        shape = table.shape
+        if table.ndim != 5 or shape[1] not in (1, 3) or not 2 <= shape[2] == shape[3] == shape[4]:
+            raise ValueError(f"a table has shape (count, 3 or 1, S, S, S) with S ≥ 2, got {tuple(shape)}")
         self.store("table", table)
         self.channels = check_choice("channels", channels, (1, 3, None))
 
@@ -51,6 +56,14 @@ class ColorLUT(ColorMap):
         v0, v1, v2, v3 = (look_up(table, index.long()) for index in path)
         return torch.addcmul(torch.addcmul(torch.lerp(v0, v1, high), middle, v2 - v1), low, v3 - v2)
 
+    def _apply_to_batch(self, batch: Tensor) -> Tensor:
+        learnt = is_concrete(self.table) and is_differentiated(self.table) and unpack_dual(self.table).tangent is None
+        plain = type(self) is ColorLUT and "transform" not in vars(self)
+        fixed = batch.is_floating_point() and is_concrete(batch) and not is_differentiated(batch)
+        if learnt and plain and fixed and batch[:, 0].numel() > tile_size(batch):
+            return _Learning.apply(self.table, batch, self.channels)
+        return super()._apply_to_batch(batch)
+
     def _part_way(self, end: ColorMap, shares: tuple[float, ...]) -> ColorMap | None:
         if type(self) is not ColorLUT or type(end) is not ColorLUT or end.table.shape != self.table.shape:
             return None
@@ -59,6 +72,33 @@ class ColorLUT(ColorMap):
 
     def _kernel(self, like: Tensor) -> tuple[str, Tensor] | None:
         return "table", self.table.to(like)
+
+
+class _Learning(torch.autograd.Function):
+    """A table that wants a gradient, on images that do not. Autograd would keep ten times the images for it, so the
+    backward pass goes through them again, a tile at a time."""
+
+    @staticmethod
+    def forward(table: Tensor, batch: Tensor, channels: int | None) -> Tensor:
+        return ColorLUT(table.detach(), channels=channels)._apply_to_batch(batch).detach()
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Tensor, Tensor, int | None], output: Tensor) -> None:
+        table, batch, ctx.channels = inputs
+        ctx.save_for_backward(table, batch.clone() if batch.is_inference() else batch)
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None, None]:
+        (table, batch), again = ctx.saved_tensors, torch.is_grad_enabled()  # a second derivative may follow
+        slopes: dict[int, Tensor] = {}
+        for (rows, tile), (_, wanted) in zip(tiles(batch), tiles(gradient), strict=True):
+            first = rows.start if len(table) > 1 else 0
+            with torch.enable_grad():
+                part = ColorLUT(table[rows] if len(table) > 1 else table[:], channels=ctx.channels)
+                result = ColorMap._apply_to_batch(part, tile)
+            (slope,) = torch.autograd.grad(result, part.table, wanted, create_graph=again)
+            slopes[first] = slopes[first] + slope if first in slopes else slope
+        return torch.cat(list(slopes.values())), None, None
 
 
 def bake_lut(color_map: ColorMap, size: int = 33) -> ColorLUT:

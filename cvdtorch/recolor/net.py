@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,8 +11,10 @@ from torch import Tensor, nn
 from torch.utils.data import get_worker_info
 
 from cvdtorch.checks import check_choice
+from cvdtorch.color.ops import is_recorded
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import PEAKS, color_channels, opacity, to_float
+from cvdtorch.core.viewer_weights import ViewerWeights
 from cvdtorch.maps import hue_curve
 from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.recolor import network
@@ -20,10 +23,11 @@ from cvdtorch.viewers import DEFICIENCIES, check_viewer
 _FORMAT, _VERSION = "cvdtorch-recolor-net", "1"
 _FEWEST, _MOST = 48 * 48, 128 * 128  # between these, a histogram reads about a sixteenth of the pixels
 _SAMPLE = 512 * 512  # a batch of images up to this size costs a GPU as many launches as one does
+_AT_ONCE = 4  # images whose histograms a CPU takes together. The workspace of one is twice its size
 _TABLE = 17  # nodes a side. A finer table would cost more than the network
 
 
-class RecolorNet(AdaptiveMethod):
+class RecolorNet(AdaptiveMethod, ViewerWeights):
     """``Recolor`` for photographs in one pass: a small network maps a soft histogram to a hue curve.
 
     It has no search and no branch on data, so it compiles and exports whole, and the gradient flows through the fit.
@@ -39,6 +43,8 @@ class RecolorNet(AdaptiveMethod):
     """
 
     traceable = True
+    _small_steps = True
+    deficiency: str
 
     def __init__(
         self, deficiency: str, severity: float | str | None = None, *, weights: str | os.PathLike[str] | None = None
@@ -51,6 +57,7 @@ class RecolorNet(AdaptiveMethod):
             Path(__file__).parent / "weights" / f"{self.deficiency}.safetensors" if weights is None else Path(weights)
         )
         self.layers = nn.ParameterDict(_read_weights(path, self.deficiency))
+        self._name_viewer()
 
     def save_weights(self, path: str | os.PathLike[str]) -> None:
         """Write the weights as safetensors, for ``weights=``."""
@@ -60,11 +67,24 @@ class RecolorNet(AdaptiveMethod):
         # Integers carry no gradient, and a data loader cannot pass one between processes.
         if torch.compiler.is_compiling() or (getattr(image, "dtype", None) not in PEAKS and not get_worker_info()):
             return super().forward(image)
+        if torch.is_grad_enabled() and any(weight.requires_grad for weight in self.parameters()):
+            self._warn_if_awaited()
         with torch.no_grad():
             return super().forward(image)
 
+    def _warn_if_awaited(self) -> None:
+        wrapper = getattr(nn.parallel.DistributedDataParallel, "_active_ddp_module", None)
+        if wrapper and not (wrapper.find_unused_parameters or wrapper.static_graph) and self in wrapper.modules():
+            warnings.warn(
+                "RecolorNet's weights get no gradient from integer images, and DistributedDataParallel will wait for "
+                "one: freeze them with requires_grad_(False) before wrapping the model, or pass floats to train them",
+                stacklevel=1,
+            )
+
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
-        counts = torch.cat([_histogram(batch) for batch in batches])
+        few_at_a_time = batches[0].is_cpu and not is_recorded()
+        parts = [part for batch in batches for part in batch.split(_AT_ONCE)] if few_at_a_time else batches
+        counts = torch.cat([_histogram(part) for part in parts])
         counts = counts.sum(0, keepdim=True) if joint else counts
         curves = network.predict({name: values.to(counts) for name, values in self.layers.items()}, counts)
         curves = hue_curve.ordered(curves.clamp(*hue_curve.bounds(curves)))

@@ -13,7 +13,7 @@ from cvdtorch.color.lms import CIE_2006
 from cvdtorch.color.ops import apply_matrix, check_colors, working_dtype
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.image import in_layout_of
-from cvdtorch.core.module import Module
+from cvdtorch.core.viewer_weights import ViewerWeights
 from cvdtorch.simulate.severity import check_severity, check_viewer_or_batch, severity_values
 from cvdtorch.simulate.stage_weights import PRESENT, Weights, check_weights, normal_set, weight_values
 
@@ -61,7 +61,7 @@ def check_observer(name: str | None) -> str | None:
     return check_choice("deficiency", name, PRESENT)
 
 
-class StageNetwork(Module):
+class StageNetwork(ViewerWeights):
     """Cone responses ``(..., 3, H, W)`` to the opponent signals (V, rg, yb), through eight learnable weights.
 
     White is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. ``spectral.rgb_to_cones`` and
@@ -104,6 +104,7 @@ class StageNetwork(Module):
         normal = check_weights(normal_set(weights) if normal_weights is None else normal_weights, None)
         self.weights = nn.Parameter(dichromat.detach().clone())
         self.register_buffer("normal_weights", weight_values(normal, None, like).detach().clone())
+        self._name_viewer()
 
     def effective_weights(self, like: Tensor) -> Tensor:
         """The weights at this severity, ``(8,)`` or ``(count, 8)``, with the dtype and device of ``like``."""
