@@ -23,7 +23,7 @@ SIDE = 1440
 # A figure on a whole page needs more: half a point is two pixels at 300 DPI, and A4 is then 3,508 high.
 _SHARP_DPI, _SHARPEST_SIDE = 300, 3600
 GZIP = b"\x1f\x8b"
-_LIBRARIES = {"SVG": ("lxml", "resvg_py", "tinycss2"), "PDF": ("pikepdf", "pypdfium2")}
+_LIBRARIES = {"SVG": ("cssselect2", "lxml", "resvg_py", "tinycss2"), "PDF": ("pikepdf", "pypdfium2")}
 
 
 @dataclass

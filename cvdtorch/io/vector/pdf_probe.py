@@ -13,7 +13,7 @@ import pikepdf
 from pikepdf import Dictionary, Name
 
 from cvdtorch.io.picture import check_size
-from cvdtorch.io.vector.pdf_render import Renderer
+from cvdtorch.io.vector.pdf_render import Canvas
 
 _ROW = 1024
 
@@ -40,8 +40,8 @@ class Probe:
                 if key in page.Resources.XObject.It:
                     del page.Resources.XObject.It[key]
             scratch.save(buffer, compress_streams=False, fix_metadata_version=False)
-        with closing(Renderer(buffer.getvalue(), self.max_pixels, [])) as renderer:
-            return renderer.render(0, width, height, alpha=True)
+        with closing(Canvas(buffer.getvalue())) as canvas:
+            return canvas.render(0, width, height, alpha=True)
 
     def colors(self, space: Any, values: np.ndarray) -> np.ndarray:
         """``(N, components)`` as ``(N, 3)`` in [0, 1]. With no components, it is the space's initial colour."""
