@@ -15,7 +15,7 @@ import torch
 from common import header, row
 
 import cvdtorch
-from cvdtorch.cli.compute import FIT_FRAMES, Pipeline
+from cvdtorch.cli.compute import Pipeline
 from cvdtorch.cli.pictures import load
 from cvdtorch.io.picture import MAX_PIXELS, to_frame, to_tensor
 from cvdtorch.io.vector.convert import map_vector
@@ -34,7 +34,7 @@ def measure(source: Path, folder: Path) -> list[str]:
     vector, before, target = load(source, MAX_PIXELS), to_tensor(render(source)), folder / f"out{source.suffix}"
     cells, sizes = [source.name], []
     for module in MODULES.values():
-        function = Pipeline(module, torch.device("cpu")).fitted(page for _, page in vector.pages(most=FIT_FRAMES))
+        function = Pipeline(module, torch.device("cpu")).fitted(page for _, page in vector.pages())
         data, notes = map_vector(vector, function)
         sizes.append(target.write_bytes(data) / source.stat().st_size)
         error = np.abs(render(target).astype(np.int16) - to_frame(function(before))).mean()

@@ -3,7 +3,7 @@
 import gzip
 from pathlib import Path
 
-from cvdtorch.cli.compute import FIT_FRAMES, Pipeline, mapped
+from cvdtorch.cli.compute import FIT_FRAMES, Pipeline, evenly, mapped
 from cvdtorch.cli.options import Batch
 from cvdtorch.cli.pictures import save
 from cvdtorch.cli.pipes import PIPE, write_output
@@ -21,7 +21,7 @@ def write_document(vector: Vector, target: Path, pipeline: Pipeline, batch: Batc
         format_for(f"image{suffix}")
     elif not pipeline.pointwise:
         raise ValueError(f"this method is no map of colours, so it cannot write {vector.kind}: write PNG")
-    function = pipeline.fitted(frame for _, frame in vector.pages(most=FIT_FRAMES))
+    function = pipeline.fitted(frame for _, frame in vector.pages(only=evenly(range(vector.count()), FIT_FRAMES)))
     if not stays:
         return save(mapped(vector.picture(batch.dpi), function), target, suffix)
     data, notes = map_vector(vector, function)

@@ -2,18 +2,18 @@
 
 import re
 import zlib
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from cvdtorch.checks import require
 from cvdtorch.io.files import AnyPath
-from cvdtorch.io.picture import Picture, check_pages, check_size, reading
+from cvdtorch.io.picture import Picture, check_size, reading
 
 VECTOR_SUFFIXES = {".svg": "SVG", ".svgz": "SVG", ".pdf": "PDF"}
 #: The resolution of an image made from each. At 96 an SVG has its own size in pixels.
@@ -24,6 +24,8 @@ SIDE = 1440
 _SHARP_DPI, _SHARPEST_SIDE = 300, 3600
 GZIP = b"\x1f\x8b"
 _LIBRARIES = {"SVG": ("cssselect2", "lxml", "resvg_py", "tinycss2"), "PDF": ("pikepdf", "pypdfium2")}
+#: Goes through the pages of a job that has a name, and may show how far it has come.
+Track = Callable[[Sequence[Any], str], Iterable[Any]]
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Vector:
     path: AnyPath
     max_pixels: int
     notes: list[str] = field(default_factory=list)
+    track: Track = field(default=lambda pages, _: pages)
 
     def part(self, job: str) -> ModuleType:
         """The file of this package that does ``job`` for this kind."""
@@ -43,28 +46,40 @@ class Vector:
         return import_module(f"{__name__}.{self.kind.lower()}_{job}")
 
     def pages(
-        self, dpi: float | None = None, most: int | None = None, shrink: int = 1, sharp: bool = False
+        self,
+        dpi: float | None = None,
+        only: Sequence[int] | None = None,
+        shrink: int = 1,
+        sharp: bool = False,
+        job: str | None = "reading",
     ) -> Iterator[tuple[str, np.ndarray]]:
-        """Labelled renderings, one at a time: of every page, or of at most ``most`` that are evenly spaced.
+        """Labelled renderings, one at a time: of every page, or ``only`` of those with these indices.
 
         Without ``dpi``, the longer side has ``SIDE / shrink`` pixels, or if ``sharp`` enough for a large page's
-        thin lines. An SVG has alpha, and a PDF lies on white.
+        thin lines. An SVG has alpha, and a PDF lies on white. Progress is shown under the name of the ``job``.
         """
-        renderer = self.part("render").Renderer
-        with reading(self.path, self.kind), closing(renderer(self.data, self.max_pixels, self.notes)) as document:
-            check_pages(document.count, self.max_pixels)
-            chosen = np.linspace(0, document.count - 1, min(document.count, most or document.count)).round()
-            inches = {int(index): np.array(document.inches(int(index))) for index in chosen}
+        with self._opened() as document:
+            inches = {i: np.array(document.inches(i)) for i in (range(document.count) if only is None else only)}
             sides = {i: max(SIDE, sharp * min(_SHARP_DPI * size.max(), _SHARPEST_SIDE)) for i, size in inches.items()}
             sizes = {i: np.rint(size * (dpi or sides[i] / shrink / size.max())).clip(1) for i, size in inches.items()}
             if dpi:
                 check_size(sum(size.prod() for size in sizes.values()), self.max_pixels)
-            for index, size in sizes.items():
-                yield f"page {index + 1}" * (document.count > 1), document.render(index, *map(int, size))
+            for index in self.track(list(sizes), job) if job else sizes:
+                yield f"page {index + 1}" * (document.count > 1), document.render(index, *map(int, sizes[index]))
+
+    def count(self) -> int:
+        with self._opened() as document:
+            return int(document.count)
+
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        renderer = self.part("render").Renderer
+        with reading(self.path, self.kind), closing(renderer(self.data, self.max_pixels, self.notes)) as document:
+            yield document
 
     def picture(self, dpi: float | None = None) -> Picture:
         dpi = dpi or DPI[self.kind]
-        frames = [frame for _, frame in self.pages(dpi)]
+        frames = [frame for _, frame in self.pages(dpi, job="rendering")]
         return Picture(frames, dpi=None if dpi == DPI["SVG"] else (dpi, dpi), notes=self.notes)
 
 

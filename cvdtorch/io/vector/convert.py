@@ -1,88 +1,85 @@
-"""SVG to SVG and PDF to PDF through one colour map, verified by rendering the result."""
+"""SVG to SVG and PDF to PDF through colour maps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from torch import Tensor
 
 from cvdtorch.io.picture import as_rgb, on_white, reading, to_frame, to_tensor
 from cvdtorch.io.vector import Vector
-from cvdtorch.io.vector.paint import Paint
+from cvdtorch.io.vector.faults import fault_of, gap_between
+from cvdtorch.io.vector.paint import Area, Paint, Rgb
 
-# In levels: the mean error that a page may have, and the error that makes a pixel wrong.
-_MEAN, _WRONG = 2.0, 16
-_FEWEST_WRONG_PIXELS, _MOST_WARNINGS = 100, 5
-_TRIAL_PAGES, _TRIAL_SHRINK = 8, 3
+Function = Callable[[Tensor], Tensor]
+_MOST_WARNINGS, _TRIAL_PAGES, _TRIAL_SHRINK = 5, 8, 3
 
 
-def map_vector(vector: Vector, function: Callable[[Tensor], Tensor]) -> tuple[bytes, list[str]]:
+class PageMap(NamedTuple):
+    function: Function | None  #: ``None`` for a page that stays as it is
+    spared: Sequence[Area] = ()  #: photographs, which a PDF keeps as they are
+
+
+def map_vector(vector: Vector, function: Function) -> tuple[bytes, list[str]]:
     """The file with ``function``, a colour map, applied to all that it paints; and warnings."""
-    result = _painted(vector, plain := Paint(function, vector.max_pixels))
-    if plain.met_translucency:
-        result = _best_blends(vector, result, function)
-    faults = []
-    for (label, before), (_, after) in zip(vector.pages(), replace(result, notes=[]).pages(), strict=True):
-        before = on_white(before)
-        if fault := _fault(label, before, _mapped(before, function), on_white(after)):
-            faults.append(fault)
-    if len(faults) > _MOST_WARNINGS:
-        faults[_MOST_WARNINGS:] = [f"{len(faults) - _MOST_WARNINGS} more pages differ from the map"]
-    return result.data, list(dict.fromkeys([*result.notes, *faults]))
+    maps = [PageMap(function)] * vector.count()
+    result = repainted(vector, maps)
+    return result.data, [*result.notes, *faults(vector, result, maps)]
 
 
-def _painted(vector: Vector, paint: Paint) -> Vector:
-    repaint = vector.part("paint").repaint
-    with reading(vector.path, vector.kind):
-        return replace(vector, data=repaint(vector.data, paint), notes=paint.notes)
-
-
-def _mapped(frame: np.ndarray, function: Callable[[Tensor], Tensor]) -> np.ndarray:
-    return as_rgb(to_frame(function(to_tensor(frame))))
-
-
-def _best_blends(vector: Vector, plain: Vector, function: Callable[[Tensor], Tensor]) -> Vector:
-    """Allowing for the paper suits shapes that lie on it, and not those that lie on each other. So try each way."""
+def repainted(vector: Vector, maps: Sequence[PageMap]) -> Vector:
+    """With a map for each page. Its notes are the warnings of the writer."""
+    plain, translucent = _painted(vector, maps, None)
+    if not translucent:
+        return plain
+    # Allowing for the paper suits shapes that lie on it, and not those that lie on each other. So try each way.
+    trial = [translucent[at] for at in np.unique(np.linspace(0, len(translucent) - 1, _TRIAL_PAGES).astype(int))]
 
     def pages(version: Vector) -> list[np.ndarray]:
-        return [on_white(page) for _, page in replace(version, notes=[]).pages(most=_TRIAL_PAGES, shrink=_TRIAL_SHRINK)]
+        return [on_white(page) for _, page in replace(version, notes=[]).pages(None, trial, _TRIAL_SHRINK, job=None)]
 
     before = pages(vector)
-    wanted = [_mapped(page, function) for page in before]
+    wanted = [_mapped(page, maps[index].function) for index, page in zip(trial, before, strict=True)]
     papers = dict.fromkeys([(1.0, 1.0, 1.0), tuple((np.median(_rim(before[0]), axis=0) / 255).tolist())])
-    versions = [plain, *(_painted(vector, Paint(function, vector.max_pixels, paper)) for paper in papers)]
-    return min(versions, key=lambda version: sum(gap.mean() for gap in map(_gap, wanted, pages(version))))
+    versions = [plain, *(_painted(vector, maps, paper)[0] for paper in papers)]
+    return min(versions, key=lambda version: sum(gap.mean() for gap in map(gap_between, wanted, pages(version))))
+
+
+def faults(vector: Vector, result: Vector, maps: Sequence[PageMap]) -> list[str]:
+    """Warnings of the pages that do not look like the input's rendering put through their map."""
+    changed, found = [index for index, page in enumerate(maps) if page.function], []
+    befores = replace(vector, notes=[]).pages(only=changed, job="verifying")
+    afters = replace(result, notes=[]).pages(only=changed, job=None)
+    for index, (label, before), (_, after) in zip(changed, befores, afters, strict=True):
+        before, (function, spared) = on_white(before), maps[index]
+        if fault := fault_of(label, before, _mapped(before, function), on_white(after), spared):
+            found.append(fault)
+    if len(found) > _MOST_WARNINGS:
+        found[_MOST_WARNINGS:] = [f"{len(found) - _MOST_WARNINGS} more pages differ from the map"]
+    return found
+
+
+def _painted(vector: Vector, maps: Sequence[PageMap], paper: Rgb | None) -> tuple[Vector, list[int]]:
+    """And the pages that have translucent paint."""
+    paints = {function: Paint(function, vector.max_pixels, paper) for function, _ in maps if function}
+    part = vector.part("paint")
+    with reading(vector.path, vector.kind):
+        if vector.kind == "PDF":
+            pages = [(paints[function] if function else None, spared) for function, spared in maps]
+            data, translucent = part.repaint_pages(vector.data, pages, vector.track)
+        else:
+            (paint,) = paints.values()
+            data, translucent = part.repaint(vector.data, paint), [0] * paint.met_translucency
+    notes = dict.fromkeys(note for paint in paints.values() for note in paint.notes)
+    return replace(vector, data=data, notes=list(notes)), translucent
+
+
+def _mapped(frame: np.ndarray, function: Function | None) -> np.ndarray:
+    return as_rgb(to_frame(function(to_tensor(frame)))) if function else frame
 
 
 def _rim(frame: np.ndarray) -> np.ndarray:
     """Pixels near the edge, where a coloured paper shows."""
     inset = min(frame.shape[:2]) // 100
     return np.concatenate([frame[inset], frame[-1 - inset], frame[:, inset], frame[:, -1 - inset]])
-
-
-def _gap(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.maximum(a, b) - np.minimum(a, b)
-
-
-def _largest(gap: np.ndarray) -> np.ndarray:
-    return np.maximum(np.maximum(gap[..., 0], gap[..., 1]), gap[..., 2])
-
-
-def _fault(label: str, before: np.ndarray, wanted: np.ndarray, after: np.ndarray) -> str | None:
-    """A warning if the mean error of a page is too large, or if an area is wrong."""
-    gap = _gap(wanted, after)
-    error, wrong = float(gap.mean()), _largest(gap) > _WRONG
-    # An edge blends its colours before the map in one rendering, and after it in the other. So edges do not count.
-    for axis in (0, 1):
-        wrong = wrong & np.roll(wrong, 1, axis) & np.roll(wrong, -1, axis)
-    if error <= _MEAN and wrong.sum() < _FEWEST_WRONG_PIXELS:
-        return None
-    wrong = wrong if wrong.any() else _largest(gap) > _MEAN
-    places = np.argwhere(wrong)
-    down, across = places[len(places) // 2] / wrong.shape
-    unmapped = (before[wrong] == after[wrong]).all(1).mean() > 0.5
-    return (
-        f"{100 * wrong.mean():.3g}% of {label or 'it'} "
-        f"{'is left unmapped' if unmapped else 'differs from the map where colours blend'}, as at {across:.0%} from "
-        f"the left and {down:.0%} from the top (mean error {error:.1f} levels): an image output, such as PNG, is exact"
-    )

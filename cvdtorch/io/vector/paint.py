@@ -11,6 +11,7 @@ from cvdtorch.io.formats.common import save
 from cvdtorch.io.picture import as_rgb, has_alpha, peak, with_depth
 
 Rgb = tuple[float, ...]
+Area = tuple[float, float, float, float]  #: left, top, right and bottom, as shares of a page
 BLACK = (0.0, 0.0, 0.0)
 # How far a gradient may stray from the mapped colours, and the least opacity that is worth allowing for.
 _TOLERANCE, _FAINT = 1.5 / 255, 0.02

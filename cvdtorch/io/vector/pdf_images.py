@@ -8,14 +8,16 @@ import pikepdf
 from pikepdf import Dictionary, Name
 
 from cvdtorch.io.picture import has_alpha
-from cvdtorch.io.vector.paint import Paint, as_jpeg
-from cvdtorch.io.vector.pdf_probe import Probe, family
+from cvdtorch.io.vector.paint import as_jpeg
+from cvdtorch.io.vector.pdf_brush import Brush
+from cvdtorch.io.vector.pdf_probe import family
 
 
-def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
-    if image.get(Name.ImageMask):  # a stencil, painted in the fill colour
+def repaint_image(image: Any, alpha: float, brush: Brush) -> None:
+    paint, probe, mask, space = brush.paint, brush.probe, image.get(Name.SMask), image.get(Name.ColorSpace)
+    # A stencil is painted in the fill colour. A scanned page is large, and seldom changes.
+    if image.get(Name.ImageMask) or (space == Name.DeviceGray and mask is None and brush.keeps_grays):
         return
-    mask, space = image.get(Name.SMask), image.get(Name.ColorSpace)
     opacity = None
     if isinstance(mask, pikepdf.Stream) and (mask.Width, mask.Height) == (image.Width, image.Height):
         opacity = probe.image(mask)[..., :1]
@@ -24,8 +26,10 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
         paint.met_translucency |= bool(translucent)
         opacity = opacity if translucent and paint.paper else None
     if family(space) == "/Indexed" and opacity is None:
-        table = paint.colors(probe.colors(space, np.arange(int(space[2]) + 1)[:, None]), alpha)
-        image.ColorSpace = [Name.Indexed, Name.DeviceRGB, space[2], np.rint(255 * table).astype(np.uint8).tobytes()]
+        colors = probe.colors(space, np.arange(min(int(space[2]), 255) + 1)[:, None])
+        if (table := brush.colors(space[1], colors, alpha)) is not None:
+            levels = np.rint(255 * table).astype(np.uint8)
+            image.ColorSpace = [Name.Indexed, brush.space(), len(levels) - 1, levels.tobytes()]
         return
 
     # These kinds of transparency depend on the stored colours, so they become a plain soft mask.
@@ -37,7 +41,8 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
         return
     if not entangled:
         pixels = pixels[..., :3] if opacity is None else np.dstack([pixels[..., :3], opacity])
-    if (mapped := paint.image(pixels, alpha)) is pixels:
+    mapped = paint.image(pixels, alpha)
+    if np.array_equal(pixels[..., 3:], mapped[..., 3:]) and brush.stays(space, pixels[..., :3], mapped[..., :3]):
         return
     if image.get(Name.BitsPerComponent) == 16:
         paint.notes.append("a 16-bit image in it was rounded to 8 bits")
@@ -47,12 +52,13 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
     for key in ("/Decode", "/DecodeParms", "/SMaskInData", "/Alternates", *(["/Mask"] if entangled else [])):
         if key in image:
             del image[key]
-    image.ColorSpace, image.BitsPerComponent = Name.DeviceRGB, 8
+    image.ColorSpace, image.BitsPerComponent = brush.space(), 8
     if lossy:
-        image.write(as_jpeg(mapped[..., :3], size), filter=Name.DCTDecode)
+        image.write(as_jpeg(mapped[..., : brush.channels], size), filter=Name.DCTDecode)
     else:
-        _write_deflated(image, mapped[..., :3])
+        _write_deflated(image, mapped[..., : brush.channels])
     if has_alpha(mapped):
+        brush.written.add("/SMask")
         image.SMask = probe.pdf.make_stream(
             mapped[..., 3].tobytes(),
             Subtype=Name.Image,
@@ -63,12 +69,12 @@ def repaint_image(image: Any, alpha: float, paint: Paint, probe: Probe) -> None:
         )
 
 
-def _write_deflated(image: Any, rgb: np.ndarray) -> None:
+def _write_deflated(image: Any, levels: np.ndarray) -> None:
     """With TIFF's predictor, which suits photographs, or without, which suits drawings: whichever is smaller."""
-    plain = zlib.compress(rgb.tobytes())
-    predicted = zlib.compress(np.diff(rgb, axis=1, prepend=np.uint8(0)).tobytes())
+    plain = zlib.compress(levels.tobytes())
+    predicted = zlib.compress(np.diff(levels, axis=1, prepend=np.uint8(0)).tobytes())
     if len(plain) <= len(predicted):
         image.write(plain, filter=Name.FlateDecode)
     else:
-        parameters = Dictionary(Predictor=2, Colors=3, Columns=rgb.shape[1])
+        parameters = Dictionary(Predictor=2, Colors=levels.shape[2], Columns=levels.shape[1])
         image.write(predicted, filter=Name.FlateDecode, decode_parms=parameters)

@@ -6,33 +6,45 @@ from typing import Any
 import numpy as np
 from pikepdf import Dictionary, Name
 
-from cvdtorch.io.vector.paint import Paint, corners
-from cvdtorch.io.vector.pdf_probe import Probe
+from cvdtorch.io.vector.paint import corners
+from cvdtorch.io.vector.pdf_brush import Brush
 
 _FIELD_SIDE = 33
 
 
-def repaint_shading(shading: Any, alpha: float, paint: Paint, probe: Probe) -> None:
-    kind = int(shading.ShadingType)
-    if Name.Background in shading:
-        background = probe.colors(shading.ColorSpace, np.array([list(shading.Background)], float))
-        shading.Background = _numbers(paint.colors(background, alpha)[0])
+def repaint_shading(shading: Any, alpha: float, brush: Brush) -> None:
+    kind, space, probe = int(shading.ShadingType), shading.ColorSpace, brush.probe
+    behind = probe.colors(space, np.array([list(shading.Background)], float)) if Name.Background in shading else None
     if kind == 1:
-        samples = np.rint(255 * paint.colors(probe.field(shading, _FIELD_SIDE), alpha)).astype(np.uint8)
-        shading.Function = probe.pdf.make_stream(
-            samples.tobytes(),
-            FunctionType=0,
-            Domain=shading.get(Name.Domain, [0, 1, 0, 1]),
-            Range=[0, 1] * 3,
-            Size=[_FIELD_SIDE] * 2,
-            BitsPerSample=8,
-        )
+        changed = _repaint_field(shading, alpha, brush)
     elif Name.Function in shading:
-        domain = [float(end) for end in (shading.get(Name.Domain, (0, 1)) if kind < 4 else list(shading.Decode)[4:6])]
-        shading.Function = _stitched(paint.colors(probe.ramp(shading, sorted(domain)), alpha), sorted(domain))
+        ends = shading.get(Name.Domain, (0, 1)) if kind < 4 else list(shading.Decode)[4:6]
+        domain = sorted(map(float, ends))
+        ramp = brush.colors(space, probe.ramp(shading, domain), alpha, force=behind is not None)
+        changed = ramp is not None
+        if ramp is not None:
+            shading.Function = _stitched(ramp, domain)
     else:
-        _repaint_mesh(shading, alpha, paint, probe)
-    shading.ColorSpace = Name.DeviceRGB
+        changed = _repaint_mesh(shading, alpha, brush)
+    if changed:
+        shading.ColorSpace = brush.space()
+    if changed and behind is not None:
+        shading.Background = _numbers(brush.paint.colors(behind, alpha)[0, : brush.channels])
+
+
+def _repaint_field(shading: Any, alpha: float, brush: Brush) -> bool:
+    field = brush.probe.field(shading, _FIELD_SIDE)
+    if (samples := brush.colors(shading.ColorSpace, field, alpha, force=Name.Background in shading)) is None:
+        return False
+    shading.Function = brush.probe.pdf.make_stream(
+        np.rint(255 * samples).astype(np.uint8).tobytes(),
+        FunctionType=0,
+        Domain=shading.get(Name.Domain, [0, 1, 0, 1]),
+        Range=[0, 1] * brush.channels,
+        Size=[_FIELD_SIDE] * 2,
+        BitsPerSample=8,
+    )
+    return True
 
 
 def _numbers(values: Any) -> list[float]:
@@ -50,7 +62,7 @@ def _stitched(ramp: np.ndarray, domain: list[float]) -> Dictionary:
     return Dictionary(FunctionType=3, Domain=domain, Functions=pieces, Bounds=bounds, Encode=[0, 1] * len(pieces))
 
 
-def _repaint_mesh(mesh: Any, alpha: float, paint: Paint, probe: Probe) -> None:
+def _repaint_mesh(mesh: Any, alpha: float, brush: Brush) -> bool:
     """Map the colours at the corners of triangles or patches, which are packed as bits between their points."""
     kind, depth, point = int(mesh.ShadingType), int(mesh.BitsPerComponent), 2 * int(mesh.BitsPerCoordinate)
     flag, ranges = 0 if kind == 5 else int(mesh.BitsPerFlag), np.array(list(mesh.Decode)[4:], float).reshape(-1, 2)
@@ -72,10 +84,14 @@ def _repaint_mesh(mesh: Any, alpha: float, paint: Paint, probe: Probe) -> None:
     distinct = list({color: None for _, colors in records for color in colors})
     values = np.array([[int(color[at : at + depth], 2) for at in range(0, width, depth)] for color in distinct])
     values = ranges[:, 0] + values.reshape(-1, len(ranges)) / (2**depth - 1) * (ranges[:, 1] - ranges[:, 0])
-    levels = np.rint(255 * paint.colors(probe.colors(mesh.ColorSpace, values), alpha)).astype(int) if distinct else []
-    mapped = {color: "{:08b}{:08b}{:08b}".format(*rgb) for color, rgb in zip(distinct, levels, strict=True)}
+    space, force = mesh.ColorSpace, Name.Background in mesh
+    if not distinct or (new := brush.colors(space, brush.probe.colors(space, values), alpha, force)) is None:
+        return False
+    levels = ("".join(f"{level:08b}" for level in color) for color in np.rint(255 * new).astype(int))
+    mapped = dict(zip(distinct, levels, strict=True))
     packed = "".join(
         head + "".join(map(mapped.__getitem__, colors)) + "0" * (-len(head) % 8) for head, colors in records
     )
     mesh.write(int(packed or "0", 2).to_bytes(len(packed) // 8))
-    mesh.BitsPerComponent, mesh.Decode = 8, [*list(mesh.Decode)[:4], 0, 1, 0, 1, 0, 1]
+    mesh.BitsPerComponent, mesh.Decode = 8, [*list(mesh.Decode)[:4], *[0, 1] * brush.channels]
+    return True

@@ -1,0 +1,72 @@
+"""What a PDF says of itself, which new colours may make untrue: its standard, its signatures, an editor's copy."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pikepdf
+from pikepdf import Dictionary, Name, Stream
+
+from cvdtorch.io.vector.pdf_annotations import fields
+from cvdtorch.io.vector.pdf_tree import content_of, entry, items
+
+_PDFA, _PDFX = "http://www.aiim.org/pdfa/ns/id/", "http://www.npes.org/pdfx/ns/id/"
+
+
+def standards(pdf: pikepdf.Pdf) -> list[str]:
+    """Those that it claims to meet, such as ``PDF/A-1``."""
+    found = ["PDF/X"] * (entry(pdf.trailer, "/Info", "/GTS_PDFXVersion") is not None)
+    text = content_of(metadata) if isinstance(metadata := pdf.Root.get(Name.Metadata), Stream) else b""
+    if _PDFA.encode() in text or _PDFX.encode() in text:
+        xmp = pdf.open_metadata()
+        if part := xmp.get(f"{{{_PDFA}}}part"):
+            found.append(f"PDF/A-{part}")
+        found += ["PDF/X"] * (f"{{{_PDFX}}}GTS_PDFXVersion" in xmp)
+    return list(dict.fromkeys(found))
+
+
+def drop_false_standards(pdf: pikepdf.Pdf, written: set[str]) -> Iterator[str]:
+    """Gives a warning for each. ``written`` holds the colour spaces and the kinds of mask that are new."""
+    intents = {entry(intent, "/DestOutputProfile", "/N") for intent in items(pdf.Root.get(Name.OutputIntents))}
+    for standard in standards(pdf):
+        if "/DeviceRGB" in written and 3 not in intents:
+            reason = "its new colours are RGB, and its output intent is not"
+        elif "/DeviceGray" in written and not intents:
+            reason = "its new grays need an output intent, and it has none"
+        elif "/SMask" in written and standard in ("PDF/A-1", "PDF/X"):
+            reason = "an image in it has a new soft mask"
+        else:
+            continue
+        _drop(pdf, standard)
+        yield f"its claim to be {standard} is dropped: {reason}"
+
+
+def _drop(pdf: pikepdf.Pdf, standard: str) -> None:
+    mark = "GTS_PDFX" if standard == "PDF/X" else _PDFA
+    if Name.Metadata in pdf.Root:
+        with pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False) as xmp:
+            for key in [key for key in xmp if mark in key]:
+                del xmp[key]
+    if isinstance(info := pdf.trailer.get(Name.Info), Dictionary):
+        for key in [key for key, _ in info.items() if mark in key]:
+            del info[key]
+
+
+def is_signed(pdf: pikepdf.Pdf) -> bool:
+    """A field for a signature may be empty."""
+    values = [field.get(Name.V) for field in fields(pdf)] + [
+        entry(pdf.Root, "/Perms", key) for key in ("/DocMDP", "/UR3")
+    ]
+    return any(entry(value, key) is not None for value in values for key in ("/ByteRange", "/Contents"))
+
+
+def drop_private_copies(holder: Any) -> Iterator[str]:
+    """An editor would open its own copy of a drawing, with the old colours. Gives a warning for each."""
+    pieces = entry(holder, "/PieceInfo")
+    for editor, piece in list(pieces.items()) if isinstance(pieces, Dictionary) else ():
+        private = entry(piece, "/Private")
+        parts = [part for _, part in private.items()] if isinstance(private, Dictionary) else [private]
+        if any(isinstance(part, Stream) for part in parts):
+            del pieces[editor]
+            if not len(pieces):
+                del holder.PieceInfo
+            yield f"{editor[1:]}'s own copy of the drawing is dropped, as it has the old colours"
