@@ -1,17 +1,18 @@
 """Whether a viewer can read a figure: which of its colours they confuse, where, and what would part them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from cvdtorch.figure.advice import Advice
-from cvdtorch.figure.colors import Array, to_hex
+from cvdtorch.figure.colors import Array, spaced, to_hex, ucs
 from cvdtorch.figure.reading import Panel, Reading
 from cvdtorch.figure.rule import Pairs, compare_inks, compare_stains, compare_steps
 from cvdtorch.fit.views import Viewer
 
 _WHERE = {"flat": "", "scale": " on a colour scale", "stain": " as stains of a micrograph"}
+_STEP, _MOST_STEPS = 10.0, 24  # in CAM02-UCS: enough to draw a scale again, and to know it from another
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Confusion:
     normal: float
     seen: float
     fix: str
+    steps: tuple[str, ...] = field(default=(), repr=False)  #: a scale's colours, from one end to the other
 
     @property
     def finding(self) -> str:
@@ -66,7 +68,8 @@ def judge(reading: Reading, viewers: Sequence[Viewer], advise: bool = True) -> V
                         at = tuple(place for index in pair if (place := places[index]) is not None)
                         normal, seen = (round(float(apart[pair]), 1) for apart in (pairs.normal, pairs.seen))
                         fix = advice.fix(kind, panel, pair) if advise else ""
-                        found[key] = Confusion(viewer[0], kind, (first, second), at, normal, seen, fix)
+                        steps = _steps(np.asarray(colors)) if kind == "scale" else ()
+                        found[key] = Confusion(viewer[0], kind, (first, second), at, normal, seen, fix, steps)
     return Verdict(tuple(found.values()), (*_unjudged(reading), *reading.notes))
 
 
@@ -77,6 +80,10 @@ def _comparisons(panel: Panel, viewer: Viewer) -> Iterator[tuple[str, Sequence[A
     for scale in panel.scales:
         places = [None] * len(scale.colors) if scale.places is None else list(map(tuple, scale.places.tolist()))
         yield "scale", scale.colors, places, compare_steps(scale, viewer)
+
+
+def _steps(colors: Array) -> tuple[str, ...]:
+    return tuple(map(to_hex, colors[spaced(ucs(colors), _STEP, _MOST_STEPS)]))
 
 
 def _closest_first(pairs: Pairs) -> list[tuple[int, int]]:
