@@ -121,3 +121,16 @@ def test_hairlines_in_a_small_figure_on_a_whole_page_are_judged_by_their_own_col
         ax.plot(x, np.sin(x + index), color=color, linewidth=0.5)
     page.savefig("paper.pdf")
     assert cli("check", "paper.pdf", "--strict", "-d", "protan,deutan")[0] == code
+
+
+def test_the_rarity_of_tritans_is_told_for_the_files_that_they_alone_fail(cli):
+    write_image(halves(*CONFUSED["tritan"], size=64), "blue.png")
+    write_image(BAD, "bad.png")
+    code, out, _ = cli("check", "blue.png", "bad.png", "--strict")
+    assert code == 3
+    assert all(part in out.splitlines()[-1] for part in ("with blue.png. ", "1 person in 10,000", "-d red-green"))
+    _, out, (note,) = cli("check", "blue.png", "--json")
+    assert (json.loads(out)["version"], "rare" in note) == (1, True)
+    for viewers, expected in (("red-green", 0), ("tritan", 3)):
+        code, out, err = cli("check", "blue.png", "--strict", "-d", viewers)
+        assert (code, "rare" in out, err) == (expected, False, [])

@@ -18,9 +18,7 @@ from cvdtorch.cli.options import (
     pixel_limit,
     viewers,
 )
-from cvdtorch.viewers import DEFICIENCIES
-
-_JSON_VERSION = 1
+from cvdtorch.viewers import DEFICIENCIES, TRITANS_ARE_RARE, only_tritan
 
 
 def command(
@@ -28,6 +26,10 @@ def command(
     deficiency: Deficiencies = None,
     severity: Severity = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a viewer confuses any colours.")] = False,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The --json of an earlier run. The confusions that it lists do not fail."),
+    ] = None,
     threshold: Annotated[
         float | None, typer.Option(help="Exit with 3 if a viewer loses a larger share of the contrast, 0 to 1.")
     ] = None,
@@ -49,8 +51,10 @@ def command(
     \b
     Examples:
       cvdtorch check figures/ --strict
-      cvdtorch check paper.pdf -d deutan --json
+      cvdtorch check figures/ --json > old.json
+      cvdtorch check figures/ --strict --baseline old.json
     """
+    from cvdtorch.cli.baseline import JSON_VERSION, Baseline, only_new
     from cvdtorch.cli.finding import find_files, is_folder, name_some
     from cvdtorch.cli.pictures import read_frames
     from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
@@ -64,7 +68,7 @@ def command(
     names, amount = viewers(deficiency, severity, DEFICIENCIES)
     where, most_pixels = pick_device(device), pixel_limit(max_megapixels)
     most = 1.0 if threshold is None else check_number("--threshold (a share)", threshold, 0, 1)
-    limits = Limits(most, check_number("--min-distance", min_distance or 0.0, 0), strict)
+    limits = Limits(most, check_number("--min-distance", min_distance or 0.0, 0), strict and not baseline)
     jobs, skipped, unreadable = find_files(inputs, Path(heatmap) if heatmap else None)
     if heatmap == "-":
         raise ValueError("--heatmap cannot be -, since standard output holds the report: name a file")
@@ -73,6 +77,9 @@ def command(
             format_for(heatmap)
         jobs = [job._replace(target=Path(heatmap) if one else Path(heatmap, f"{job.target}.png")) for job in jobs]
         check_jobs(jobs)
+    known = Baseline(baseline, [job.source for job in jobs], names, amount) if baseline else None
+    if known and not strict:
+        say("note: without --strict, a confusion that the baseline does not list is named, but does not fail")
     if skipped:
         say(f"note: skipped, as no image, figure or video: {name_some(skipped)}")
 
@@ -83,7 +90,7 @@ def command(
         if "error" in report:
             say(f"error: {report['error']}")
         if "viewers" in report and not as_json:
-            for line in lines(report):
+            for line in lines(only_new(report)):
                 say(line, error=False)
 
     for problem in unreadable:
@@ -93,6 +100,8 @@ def command(
         try:
             pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels, sharp=True))
             report, worst_page = examine(pages, names, amount, limits)
+            if known:
+                known.mark(source, report, strict)
             if heatmap:
                 check_output(target, [source], overwrite)
                 write_image(to_tensor(heat_sheet(worst_page, names, amount)), target)
@@ -104,8 +113,13 @@ def command(
             report["error"] = describe(error, source)
         publish({"path": str(source), **report})
 
+    if known:
+        say(known.summary, error=as_json)
+    if rare := [Path(r["path"]) for r in reports if "viewers" in r and only_tritan(_troubled(only_new(r)), names)]:
+        hint = f"{TRITANS_ARE_RARE}. -d red-green leaves them out"
+        say(f"note: only a tritan has trouble with {name_some(rare)}. {hint}", error=as_json)
     if as_json:
-        document = {"version": _JSON_VERSION, "severity": amount, "images": reports, "skipped": list(map(str, skipped))}
+        document = {"version": JSON_VERSION, "severity": amount, "images": reports, "skipped": list(map(str, skipped))}
         print(json.dumps(document, indent=2))
     if not reports:
         raise ValueError(f"nothing could be read in {name_some(inputs)}")
@@ -113,3 +127,7 @@ def command(
         raise typer.Exit(FAILED)
     if not all(entry["passed"] for report in reports for entry in report["viewers"].values()):
         raise typer.Exit(OVER_THRESHOLD)
+
+
+def _troubled(report: dict[str, Any]) -> list[str]:
+    return [name for name, entry in report["viewers"].items() if entry["confusions"] or not entry["passed"]]
