@@ -14,13 +14,13 @@ import torch
 from torch import Tensor
 
 from cvdtorch.core.image import color_channels, from_float, to_float
+from cvdtorch.fit import network
 from cvdtorch.fit.cost import Cost, stiffness
 from cvdtorch.fit.settings import PHOTO
 from cvdtorch.fit.views import NORMAL
+from cvdtorch.fit.weight_files import write_weights
 from cvdtorch.io import read_image
 from cvdtorch.maps import hue_curve
-from cvdtorch.recolor import network
-from cvdtorch.recolor.net import write_weights
 from cvdtorch.sampling.scene import Scene
 from cvdtorch.viewers import DEFICIENCIES
 from training.scenes import Draws, cropped, generated, relit

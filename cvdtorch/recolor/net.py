@@ -3,7 +3,6 @@
 import math
 import os
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
 
 import torch
@@ -11,16 +10,18 @@ from torch import Tensor, nn
 from torch.utils.data import get_worker_info
 
 from cvdtorch.checks import check_choice
-from cvdtorch.color.ops import is_recorded
+from cvdtorch.color.ops import is_differentiated, is_recorded
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import PEAKS, color_channels, opacity, to_float
+from cvdtorch.core.precision import full_precision
+from cvdtorch.core.recompute import recomputed
 from cvdtorch.core.viewer_weights import ViewerWeights
+from cvdtorch.fit import network
+from cvdtorch.fit.weight_files import read_weights, shipped, write_weights
 from cvdtorch.maps import hue_curve
 from cvdtorch.maps.lut import ColorLUT
-from cvdtorch.recolor import network
 from cvdtorch.viewers import DEFICIENCIES, check_viewer
 
-_FORMAT, _VERSION = "cvdtorch-recolor-net", "1"
 _FEWEST, _MOST = 48 * 48, 128 * 128  # between these, a histogram reads about a sixteenth of the pixels
 _SAMPLE = 512 * 512  # a batch of images up to this size costs a GPU as many launches as one does
 _AT_ONCE = 4  # images whose histograms a CPU takes together. The workspace of one is twice its size
@@ -53,10 +54,10 @@ class RecolorNet(AdaptiveMethod, ViewerWeights):
         self.deficiency, self.severity = check_viewer(deficiency, severity)
         check_choice("deficiency for RecolorNet", self.deficiency, DEFICIENCIES)
         self.weights = None if weights is None else os.fspath(weights)
-        path = (
-            Path(__file__).parent / "weights" / f"{self.deficiency}.safetensors" if weights is None else Path(weights)
+        path = shipped(self.deficiency) if weights is None else Path(weights)
+        self.layers = nn.ParameterDict(
+            {name: nn.Parameter(x) for name, x in read_weights(path, self.deficiency).items()}
         )
-        self.layers = nn.ParameterDict(_read_weights(path, self.deficiency))
         self._name_viewer()
 
     def save_weights(self, path: str | os.PathLike[str]) -> None:
@@ -86,11 +87,17 @@ class RecolorNet(AdaptiveMethod, ViewerWeights):
         parts = [part for batch in batches for part in batch.split(_AT_ONCE)] if few_at_a_time else batches
         counts = torch.cat([_histogram(part) for part in parts])
         counts = counts.sum(0, keepdim=True) if joint else counts
-        curves = network.predict({name: values.to(counts) for name, values in self.layers.items()}, counts)
-        curves = hue_curve.ordered(curves.clamp(*hue_curve.bounds(curves)))
-        color_map = ColorLUT(hue_curve.table(curves * self.severity, _TABLE), channels=None)
+        inputs = counts, *(self.layers[name].to(counts) for name in network.SHAPES)
+        # The network's layers would keep more for a small image than the image takes.
+        learning = not is_recorded() and any(map(is_differentiated, inputs))
+        color_map = ColorLUT(recomputed(self._table, *inputs) if learning else self._table(*inputs), channels=None)
         color_map._untiled_pixels = _SAMPLE
         return color_map
+
+    def _table(self, counts: Tensor, *weights: Tensor) -> Tensor:
+        with full_precision(counts):  # a backward pass calls this too
+            curves = network.predict(dict(zip(network.SHAPES, weights, strict=True)), counts)
+            return hue_curve.table(hue_curve.ordered(curves.clamp(*hue_curve.bounds(curves))) * self.severity, _TABLE)
 
 
 def _histogram(batch: Tensor) -> Tensor:
@@ -98,35 +105,3 @@ def _histogram(batch: Tensor) -> Tensor:
     stride = math.ceil(math.sqrt(pixels / min(_MOST, max(_FEWEST, pixels // 16))))
     sample = batch[:, :, ::stride, ::stride].flatten(2)[:, :, None]
     return network.histogram(to_float(color_channels(sample))[:, :, 0], opacity(sample)[:, 0])
-
-
-def write_weights(weights: Mapping[str, Tensor], deficiency: str, path: Path) -> None:
-    from safetensors.torch import save
-
-    tensors = {name: values.detach().float().cpu().contiguous() for name, values in weights.items()}
-    path.write_bytes(save(tensors, {"format": _FORMAT, "version": _VERSION, "deficiency": deficiency}))
-
-
-def _read_weights(path: Path, deficiency: str) -> dict[str, nn.Parameter]:
-    from safetensors import SafetensorError, safe_open
-
-    try:
-        with safe_open(path, "pt") as file:
-            facts = file.metadata() or {}
-            if facts.get("format") != _FORMAT:
-                raise ValueError(f"{path} holds no RecolorNet weights: write them with save_weights")
-            if facts.get("version") != _VERSION:
-                raise ValueError(
-                    f"{path} has weights of version {facts.get('version')}, not {_VERSION}: update cvdtorch"
-                )
-            if facts.get("deficiency") != deficiency:
-                raise ValueError(
-                    f"{path} was trained for {facts.get('deficiency')}, not {deficiency}: name that viewer"
-                )
-            weights = {name: file.get_tensor(name).float().clone() for name in network.SHAPES}
-    except SafetensorError as error:
-        raise ValueError(f"{path} is not a whole file of RecolorNet weights ({error}): write it again") from error
-    for name, shape in network.SHAPES.items():
-        if weights[name].shape != shape:
-            raise ValueError(f"{path}: {name!r} has shape {tuple(weights[name].shape)}, not {shape}: write it again")
-    return {name: nn.Parameter(values) for name, values in weights.items()}

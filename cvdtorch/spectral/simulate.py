@@ -9,11 +9,11 @@ from cvdtorch.checks import check_number
 from cvdtorch.color.ops import working_dtype
 from cvdtorch.core.image import from_float, with_leading
 from cvdtorch.core.module import Module
+from cvdtorch.core.recompute import recomputed
 from cvdtorch.core.tiles import map_tiles
 from cvdtorch.core.watch import may_read
 from cvdtorch.simulate.stage import StageNetwork, align, respond
 from cvdtorch.simulate.stage_weights import Weights
-from cvdtorch.spectral.recompute import recomputed
 from cvdtorch.spectral.responses import SpectrumToLms
 from cvdtorch.spectral.steps import response_to_rgb
 from cvdtorch.spectral.tables import Samples
