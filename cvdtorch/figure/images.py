@@ -15,8 +15,8 @@ from cvdtorch.core.image import color_channels, from_float, opacity, to_float
 from cvdtorch.core.threads import one_thread
 from cvdtorch.core.tracing import refuse_tracing
 from cvdtorch.figure.colors import Array
+from cvdtorch.figure.glimpse import is_plain_photograph
 from cvdtorch.figure.page import Page
-from cvdtorch.figure.pictures import is_plain_photograph
 from cvdtorch.figure.read import read
 from cvdtorch.figure.reading import Panel, Reading
 from cvdtorch.kernels.forks import no_fork
@@ -82,8 +82,8 @@ def read_images(batch: Tensor, photographs: bool = True) -> list[Reading]:
     """A reading of each image of a plain ``(B, C, H, W)``."""
     readings = []
     for image, glimpse in zip(batch, _on_white(batch, _GLIMPSE)[0], strict=True):
-        colors = glimpse.reshape(3, -1).T.astype(np.float32)
-        if photographs and min(image.shape[1:]) > 1 and is_plain_photograph(colors):
+        if photographs and min(image.shape[1:]) > 1 and is_plain_photograph(glimpse):
+            colors = glimpse.reshape(3, -1).T.astype(np.float32)
             spots = colors[:: max(1, len(colors) // 96) | 1]
             readings.append(Reading((Panel((0, 0, image.shape[2], image.shape[1]), spots=spots, photograph=True),)))
         else:

@@ -5,14 +5,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cvdtorch.figure.colors import GRAY, Array, binned, chroma, evenly
+from cvdtorch.figure.colors import GRAY, Array, binned, chroma
 from cvdtorch.figure.page import SMOOTH, Page, filled, grown, regions, shrunk, size_of, window_of
 from cvdtorch.figure.reading import Scale
 from cvdtorch.figure.scales import Thread, changes_hue, find_thread, on_scales
 from cvdtorch.figure.stains import is_stained, looks_lit
 
 _SMALLEST = 5  # cells a side
-_SPIKE, _SURROUND = 7, 22  # in levels: the spread of one flat colour, and of the colours that it must stand out from
+SPIKE, SURROUND = 7, 22  # in levels: the spread of one flat colour, and of the colours that it must stand out from
 _MOST_FLATS, _SAMPLE = 200, 4000
 
 
@@ -56,8 +56,8 @@ def _flat_colors(page: Page) -> Array:
     def commonest(chosen: Array | slice, width: int) -> tuple[Array, Array, Array, Array]:
         found = binned(page.colors(positions[chosen]), areas[chosen], width)
         colors, area = (values[found[1] >= page.cell**2][:_MOST_FLATS] for values in found)
-        steps = np.abs(colors.T[..., None] - everything.T[:, None]).max(0)
-        return colors, area, (steps <= _SPIKE) @ amounts, (steps <= _SURROUND) @ amounts
+        steps = gaps(colors, everything)
+        return colors, area, (steps <= SPIKE) @ amounts, (steps <= SURROUND) @ amounts
 
     colors, area, spike, surround = commonest(slice(None), 4)
     spikes = colors[(spike >= 0.6 * surround) & (area >= 0.1 * spike)]
@@ -65,21 +65,18 @@ def _flat_colors(page: Page) -> Array:
     return np.vstack([spikes, colors[area >= 0.25 * spike]])
 
 
-def _flat_share(colors: Array) -> float:
-    """How many of a few pixels belong to a spike."""
+def gaps(first: Array, second: Array) -> Array:
+    """The largest difference in any channel, from each of some colours to each of others."""
+    red, green, blue = (np.abs(a[:, None] - np.ascontiguousarray(b)) for a, b in zip(first.T, second.T, strict=True))
+    return np.maximum(np.maximum(red, green, out=red), blue, out=red)
+
+
+def flat_colors_of(colors: Array) -> tuple[Array, float]:
+    """The spikes among a few pixels, commonest first, and the share of the pixels that belong to one."""
     common, amounts = binned(colors, np.ones(len(colors)), 6)
-    steps = np.abs(common.T[:, :32, None] - common.T[:, None]).max(0)
-    spikes = (steps <= _SPIKE) @ amounts >= 0.6 * ((steps <= _SURROUND) @ amounts)
-    return float((amounts - 1) @ (steps[spikes] <= _SPIKE).any(0)) / len(colors)
-
-
-def is_plain_photograph(colors: Array) -> bool:
-    """Whether a few pixels of an image leave no doubt: they hold no flat colour, no scale and no stains."""
-    repeats = binned(colors, np.ones(len(colors)), 1)[1][:16] - 1
-    if repeats.sum() > 0.3 * len(colors) or _flat_share(colors) > 0.1 or is_stained(colors):
-        return False
-    thread = find_thread(some := colors[evenly(len(colors), 1500)], np.ones(len(some)), 12)
-    return not (thread and thread.holds(1.5) > 0.6)
+    steps = gaps(common[:32], common)
+    spikes = (steps <= SPIKE) @ amounts >= 0.6 * ((steps <= SURROUND) @ amounts)
+    return common[:32][spikes], float((amounts - 1) @ (steps[spikes] <= SPIKE).any(0)) / len(colors)
 
 
 def identify_all(page: Page, toned: list[Array], bars: Sequence[Scale]) -> list[Picture]:
@@ -111,7 +108,7 @@ def _identify(page: Page, cells: Array, bars: Sequence[Scale]) -> Picture:
         return Picture(cells, "stained", rough)
     if thread:
         return Picture(cells, "field", rough, thread.as_scale(colors, page.places(positions)))
-    if not rough and len(colors) and cells.mean() < 0.3 and _flat_share(colors) > 0.6:
+    if not rough and len(colors) and cells.mean() < 0.3 and flat_colors_of(colors)[1] > 0.6:
         return Picture(cells, "drawn", rough)
     return Picture(cells, "photograph" if whole else "cutout", rough)
 
