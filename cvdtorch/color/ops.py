@@ -88,8 +88,6 @@ def _constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
 
 def constant(values: Any, like: Tensor) -> Tensor:
     """Nested tuples as a read-only tensor with the dtype and device of ``like``, built once."""
-    if torch.compiler.is_compiling():
-        return torch.tensor(values, dtype=like.dtype, device=like.device)
     return _constant(values, like.dtype, like.device)
 
 

@@ -3,10 +3,14 @@
 Products with matrices are written as multiplications and sums, which TF32 leaves alone.
 """
 
+from copy import copy
+from typing import Self, TypeVar
+
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from cvdtorch.color.ops import kept
 from cvdtorch.fit.distances import Merging, Strain
 from cvdtorch.fit.fidelity import Flips, Hues, Shift
 from cvdtorch.fit.mixups import Mixups
@@ -16,12 +20,18 @@ from cvdtorch.fit.views import NORMAL, Viewer, look
 from cvdtorch.maps.hue_curve import HUES, TONES, basis
 from cvdtorch.sampling.scene import Scene
 
+T = TypeVar("T")
 _EDGES = 64  # pairs of spots that stand for the edges in an image
 
 
 def bends(like: Tensor) -> Tensor:
     """The matrix ``(n, n)`` of the squared steps between neighbouring hues and tones of a curve's channel."""
-    hues, tones = (torch.eye(size, dtype=like.dtype, device=like.device) for size in (HUES, TONES))
+    return _bends(like.dtype, like.device)
+
+
+@kept(8)
+def _bends(dtype: torch.dtype, device: torch.device) -> Tensor:
+    hues, tones = (torch.eye(size, dtype=dtype, device=device) for size in (HUES, TONES))
     along = 2 * hues - hues.roll(1, 0) - hues.roll(-1, 0)
     across = 3 * tones - F.pad(torch.ones_like(tones[1:, 1:]), (0, 1, 0, 1))  # three tones agree, and the tint is 0
     return (torch.kron(tones, along) + torch.kron(across, hues) / 2) / 3
@@ -37,6 +47,15 @@ def stiffness(scene: Scene, prices: Settings) -> Tensor:
     return (prices.bend * bends(spots) + prices.rim * (sag[:, :, None] * sag[:, None]).mean(3)[:, None])[:, None]
 
 
+def _part(whole: T, index: int, count: int, images: int) -> T:
+    """A copy that has one of ``count`` runs of ``images``, in each tensor that runs over them all."""
+    part = copy(whole)
+    for name, value in vars(whole).items():
+        if isinstance(value, Tensor) and value.ndim > 3 and len(value) == count * images:
+            setattr(part, name, value.narrow(0, index * images, images))
+    return part
+
+
 class Cost:
     """The sum of the terms and of the ``stiffness``.
 
@@ -44,7 +63,7 @@ class Cost:
     """
 
     def __init__(self, scene: Scene, viewers: tuple[Viewer, ...], prices: Settings, stiff: Tensor) -> None:
-        self.scene, self.viewers, self.stiffness, self.rgb = scene, viewers, stiff, scene.spots[:, :, None]
+        self.viewers, self.stiffness, self.rgb = viewers, stiff, scene.spots[:, :, None]
         self.basis = basis(scene.spots).flatten(1, 2)[:, None, None]
         before = Sight(look(self.rgb, viewers)[0])
         normal = Sight(before.spots[:, :1] if viewers[0] == NORMAL else look(self.rgb, (NORMAL,))[0])
@@ -56,6 +75,15 @@ class Cost:
             Hues(normal, prices),
             Flips(normal, before, viewers, prices),
         ]
+
+    @classmethod
+    def of_each(cls, scenes: list[Scene], viewers: tuple[Viewer, ...], prices: Settings, stiff: Tensor) -> list[Self]:
+        """The costs of several scenes of one shape, built as one batch, for the launches that one of them takes."""
+        whole = cls(Scene(*map(torch.cat, zip(*scenes, strict=True))), viewers, prices, stiff)
+        costs = [_part(whole, index, len(scenes), len(stiff)) for index in range(len(scenes))]
+        for index, cost in enumerate(costs):
+            cost.terms = [_part(term, index, len(scenes), len(stiff)) for term in whole.terms]
+        return costs
 
     def _look(self, curves: Tensor) -> tuple[Tensor, Tensor]:
         return look(self.rgb + (curves[..., None] * self.basis).sum(3), self.viewers)

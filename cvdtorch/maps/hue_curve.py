@@ -11,12 +11,13 @@ for a rim or a band. The last one lets a figure deepen the faint tints of table 
 A curve is a tensor ``(..., 3, TONES, HUES)``: red, green and blue, for each D and each hue.
 """
 
+from collections.abc import Sequence
 from colorsys import hsv_to_rgb
 
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import constant, lattice
+from cvdtorch.color.ops import constant, kept, lattice
 
 TONES, HUES = 4, 24
 LUMA = ((0.3,), (0.59,), (0.11,))  # the weights of encoded red, green and blue
@@ -65,14 +66,24 @@ def basis(rgb: Tensor) -> Tensor:
     return tones[..., None, :] * (1 - torch.minimum(gap, HUES - gap)).relu()[..., None, :, :]
 
 
-def move(curves: Tensor, rgb: Tensor) -> Tensor:
-    """Colours ``(3, n)`` through each of the curves ``(B, 3, TONES, HUES)``, as ``(B, 3, n)``."""
-    hue, tones = coordinates(rgb)
+def move(curves: Tensor, rgb: Tensor, known: Sequence[Tensor] = ()) -> Tensor:
+    """Colours ``(3, n)`` through each of the curves ``(B, 3, TONES, HUES)``, as ``(B, 3, n)``.
+
+    ``known`` are their ``coordinates``, if those are at hand.
+    """
+    hue, tones = known or coordinates(rgb)
     knot = hue[0].floor()
     below, above = (curves.gather(3, (at.long() % HUES).expand(*curves.shape[:3], -1)) for at in (knot, knot + 1))
     return rgb + (torch.lerp(below, above, hue - knot) * tones).sum(2)
 
 
+@kept(8)
+def _nodes(size: int, dtype: torch.dtype, device: torch.device) -> Tensor:
+    rgb = lattice(size, torch.empty(0, dtype=dtype, device=device)).flatten(1)
+    return torch.cat([rgb, *coordinates(rgb)])
+
+
 def table(curves: Tensor, size: int = 33) -> Tensor:
     """The curves as the table of a ``ColorLUT``."""
-    return move(curves, lattice(size, curves).flatten(1)).reshape(-1, 3, size, size, size)
+    rgb, *known = _nodes(size, curves.dtype, curves.device).split([3, 1, TONES])
+    return move(curves, rgb, known).reshape(-1, 3, size, size, size)

@@ -16,7 +16,7 @@ from cvdtorch.sampling.pairs import pixel_crosses, stored_at
 
 SIDE, BINS = 32, 32**3  # a bin is 8 levels wide
 _PIXEL = 16  # what one opaque pixel adds to a count
-_SAMPLES = 1 << 17
+_SAMPLES = 1 << 15
 _SMALLEST = 4096  # a smaller image is counted as if it had this many pixels, for one of them can be a whole thing
 _BLEND = 8  # in levels: the least step of a blurred edge
 
@@ -57,7 +57,7 @@ def take_census(batch: Tensor, most: int = _SAMPLES) -> Tensor:
 
 def joint_census(batches: list[Tensor]) -> Tensor:
     """One census of all the images of some ``(B, C, H, W)`` batches."""
-    most = min(_SAMPLES, max(_SAMPLES // 8, 4 * _SAMPLES // sum(map(len, batches))))
+    most = min(_SAMPLES, max(_SAMPLES // 2, 16 * _SAMPLES // sum(map(len, batches))))
     parts = (take_census(part, most).sum(0, keepdim=True) for batch in batches for part in groups(batch, 1))
     return sum(parts, next(parts))
 

@@ -81,7 +81,7 @@ def test_floats_pass_through_a_data_loaders_worker():
 
 
 def test_wrong_weights_and_viewers_are_named(tmp_path):
-    folder, path = ROOT / "cvdtorch" / "recolor" / "weights", tmp_path / "other.safetensors"
+    folder, path = ROOT / "cvdtorch" / "fit" / "weights", tmp_path / "other.safetensors"
     assert sum(file.stat().st_size for file in folder.iterdir()) <= 2_000_000
     with pytest.raises(ValueError, match="trained for protan, not deutan"):
         RecolorNet("deutan", weights=folder / "protan.safetensors")
