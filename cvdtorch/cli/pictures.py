@@ -1,6 +1,7 @@
 """The pictures that commands read and write."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,8 @@ from cvdtorch.cli.compute import FIT_PIXELS, evenly, thinned
 from cvdtorch.cli.finding import is_video
 from cvdtorch.cli.messages import say, warn
 from cvdtorch.cli.pipes import PIPE, open_input, write_output
+from cvdtorch.cli.progress import tracked
+from cvdtorch.figure.layout import has_color
 from cvdtorch.io.images import decode_picture, encode_picture, format_of
 from cvdtorch.io.picture import Picture, to_tensor, with_depth
 from cvdtorch.io.vector import Vector, as_vector
@@ -22,10 +25,16 @@ if TYPE_CHECKING:
 _MOST_IMAGES, _VIDEO_FRAMES = 64, 12
 
 
+class DocumentPage(str):
+    """The label of a page of an SVG or PDF, which is read figure by figure. An image is read as one figure."""
+
+
 def load(path: Path, max_pixels: int) -> Picture | Vector:
     """An image decoded, or an SVG or PDF as it is."""
     with open_input(path) as file:
-        return (not format_of(file) and as_vector(file, path, max_pixels)) or decode_picture(file, path, max_pixels)
+        if not format_of(file) and (vector := as_vector(file, path, max_pixels)):
+            return replace(vector, track=tracked)
+        return decode_picture(file, path, max_pixels)
 
 
 def save(picture: Picture, path: Path, suffix: str | None = None) -> list[str]:
@@ -52,7 +61,7 @@ def read_frames(path: Path, max_pixels: int, sharp: bool = False) -> Iterator[tu
         for label, frame in picture.pages(sharp=sharp):
             warn(path, picture.notes)
             picture.notes.clear()
-            yield label, to_tensor(frame)
+            yield DocumentPage(label), to_tensor(frame)
         return
     warn(path, picture.notes)
     for number, frame in enumerate(picture.frames, 1):
@@ -65,7 +74,8 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     chosen, images, problems = evenly(paths, _MOST_IMAGES), [], []
     for path in chosen:
         try:
-            frames = (thinned(image, FIT_PIXELS) for _, image in read_frames(path, max_pixels))
+            pages = read_frames(path, max_pixels, sharp=True)
+            frames = (thinned(image, FIT_PIXELS) for label, image in pages if not _is_bare(label, image))
             images += evenly(frames, _MOST_IMAGES // len(chosen))
         except (ValueError, OSError, ImportError) as error:
             problems.append(error)
@@ -74,6 +84,11 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     if not images:
         raise problems[-1]
     return images
+
+
+def _is_bare(label: str, image: Tensor) -> bool:
+    """Whether it is a page without colour, which would take the place of a figure. The first always counts."""
+    return isinstance(label, DocumentPage) and label not in ("", "page 1") and not has_color(image[:3].numpy())
 
 
 def write_sheet(page: "Image.Image", output: Path) -> None:

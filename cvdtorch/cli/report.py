@@ -7,10 +7,14 @@ from typing import Any, NamedTuple
 
 from torch import Tensor
 
+from cvdtorch.cli.pictures import DocumentPage
+from cvdtorch.color.lab import linear_rgb_to_lab
+from cvdtorch.figure.document import read_page
 from cvdtorch.figure.images import read_image
 from cvdtorch.figure.verdict import Confusion, judge
-from cvdtorch.metrics import lost_contrast
 from cvdtorch.metrics.confusion import closest_of
+from cvdtorch.metrics.contrast import CLEARLY_DIFFERENT, shortfall
+from cvdtorch.metrics.sample import gaps, sample_pairs
 from cvdtorch.simulate import Simulate
 
 _MOST_PRINTED = 5  # confusions for each viewer of a file
@@ -31,8 +35,11 @@ def examine(
     count, worst, notes = 0, None, []
     for label, image in pages:
         count += 1
-        reading = read_image(image)
-        losses = {name: float(lost_contrast(image, name, severity, relative=True)) for name in names}
+        page = read_page(image) if isinstance(label, DocumentPage) else None
+        if page and not page.colored and worst is not None:  # as most pages of a paper are
+            continue
+        reading = page.whole if page else read_image(image)
+        losses = _losses(image, names, severity)
         if worst is None or max(losses.values()) > max(lost.values()):
             worst = image
         for name in names:
@@ -46,6 +53,19 @@ def examine(
         raise ValueError("it holds no page or frame")
     entries = {name: _entry(round(lost[name], 4), round(closest[name], 2), confusions[name], limits) for name in names}
     return {"viewers": entries, "pages": count, "notes": notes}, worst
+
+
+def _losses(image: Tensor, names: tuple[str, ...], severity: float) -> dict[str, float]:
+    """The relative ``lost_contrast`` of each viewer, from one sample. Most pairs of a page are bare paper."""
+    pairs = sample_pairs(image, image)
+    differ = (pairs.image[0, :, 0] != pairs.image[0, :, 1]).any(0)
+    if not differ.any():
+        return dict.fromkeys(names, 0.0)
+    colors, weights = pairs.image[..., differ], pairs.weights[:, differ]
+    normal = gaps(linear_rgb_to_lab(colors))
+    whole = (weights * normal.clamp(max=CLEARLY_DIFFERENT)).sum().clamp_min(1e-2)
+    seen = {name: gaps(Simulate(name, severity).seen_lab(colors)) for name in names}
+    return {name: float((weights * shortfall(normal, seen[name])).sum() / whole) for name in names}
 
 
 def _entry(lost: float, closest: float, confusions: list[dict[str, Any]], limits: Limits) -> dict[str, Any]:
