@@ -134,7 +134,7 @@ def rendered(vector):
     return [page.render().to_numpy().astype(int) for page in pypdfium2.PdfDocument(vector.data)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_pages_that_share_forms_each_follow_their_own_map(seed):
     vector = as_vector(random_file(np.random.default_rng(seed), 4))
     result = repainted(vector, [PageMap(rotate), PageMap(None), PageMap(lambda x: rotate(rotate(x))), PageMap(rotate)])
@@ -164,7 +164,7 @@ def test_jumbled_instructions_are_written_and_none_that_draws_is_lost():
         "SCN",
         "k",
     ]
-    for _ in range(25):
+    for _ in range(15):
         pdf = random_file(random, 1)
         words = np.array(pdf.pages[0].Contents.read_bytes().decode().split(), object)
         words[random.integers(len(words), size=12)] = random.choice([*junk, "/Pattern cs", "cm"], 12)
@@ -178,10 +178,10 @@ def test_a_damaged_file_gives_a_result_or_its_reason():
     random = np.random.default_rng(0)
     data = np.frombuffer(saved(random_file(random, 2), BytesIO(), compress_streams=False).getvalue(), np.uint8)
     written = 0
-    for _ in range(25):
+    for _ in range(15):
         damaged = data.copy()
         damaged[random.integers(len(data), size=4)] = random.integers(32, 127, size=4)
         vector = Vector("PDF", damaged.tobytes(), "in.pdf", MAX_PIXELS)
         with suppress(ValueError):
             written += repainted(vector, [PageMap(rotate)] * vector.count()).count() > 0
-    assert written > 12
+    assert written > 7

@@ -19,6 +19,8 @@ _MOST_WARNINGS, _TRIAL_PAGES, _TRIAL_SHRINK = 5, 8, 3
 class PageMap(NamedTuple):
     function: Function | None  #: ``None`` for a page that stays as it is
     spared: Sequence[Area] = ()  #: photographs, which a PDF keeps as they are
+    colored: bool = True  #: false for a page that is known to be gray, under a map that keeps grays
+    judged: bool = False  #: whether the result is read again, so that an overlap of colours need not follow the map
 
 
 def map_vector(vector: Vector, function: Function) -> tuple[bytes, list[str]]:
@@ -48,12 +50,13 @@ def repainted(vector: Vector, maps: Sequence[PageMap]) -> Vector:
 
 def faults(vector: Vector, result: Vector, maps: Sequence[PageMap]) -> list[str]:
     """Warnings of the pages that do not look like the input's rendering put through their map."""
-    changed, found = [index for index, page in enumerate(maps) if page.function], []
+    changed, found = [index for index, page in enumerate(maps) if page.function and page.colored], []
     befores = replace(vector, notes=[]).pages(only=changed, job="verifying")
     afters = replace(result, notes=[]).pages(only=changed, job=None)
     for index, (label, before), (_, after) in zip(changed, befores, afters, strict=True):
-        before, (function, spared) = on_white(before), maps[index]
-        if fault := fault_of(label, before, _mapped(before, function), on_white(after), spared):
+        before, page = on_white(before), maps[index]
+        wanted = _mapped(before, page.function)
+        if fault := fault_of(label, before, wanted, on_white(after), page.spared, blends=not page.judged):
             found.append(fault)
     if len(found) > _MOST_WARNINGS:
         found[_MOST_WARNINGS:] = [f"{len(found) - _MOST_WARNINGS} more pages differ from the map"]
@@ -62,11 +65,11 @@ def faults(vector: Vector, result: Vector, maps: Sequence[PageMap]) -> list[str]
 
 def _painted(vector: Vector, maps: Sequence[PageMap], paper: Rgb | None) -> tuple[Vector, list[int]]:
     """And the pages that have translucent paint."""
-    paints = {function: Paint(function, vector.max_pixels, paper) for function, _ in maps if function}
+    paints = {function: Paint(function, vector.max_pixels, paper) for function, *_ in maps if function}
     part = vector.part("paint")
     with reading(vector.path, vector.kind):
         if vector.kind == "PDF":
-            pages = [(paints[function] if function else None, spared) for function, spared in maps]
+            pages = [(paints[function] if function else None, spared) for function, spared, *_ in maps]
             data, translucent = part.repaint_pages(vector.data, pages, vector.track)
         else:
             (paint,) = paints.values()

@@ -22,9 +22,10 @@ def _largest(gap: np.ndarray) -> np.ndarray:
 
 
 def fault_of(
-    label: str, before: np.ndarray, wanted: np.ndarray, after: np.ndarray, spared: Sequence[Area]
+    label: str, before: np.ndarray, wanted: np.ndarray, after: np.ndarray, spared: Sequence[Area], blends: bool
 ) -> str | None:
-    """A warning if the mean error of a page is too large, or if an area is wrong."""
+    """A warning if the mean error of a page is too large, or if an area is wrong: with ``blends``, even one where
+    colours overlap."""
     gap, (height, width) = gap_between(wanted, after), before.shape[:2]
     for left, top, right, bottom in spared:
         gap[int(top * height) : int(bottom * height) + 1, int(left * width) : int(right * width) + 1] = 0
@@ -37,6 +38,8 @@ def fault_of(
     places = np.argwhere(wrong)
     down, across = places[len(places) // 2] / wrong.shape
     unmapped = (before[wrong] == after[wrong]).all(1).mean() > 0.5
+    if not (unmapped or blends or gap.mean() > _MEAN):
+        return None
     return (
         f"{100 * wrong.mean():.3g}% of {label or 'it'} "
         f"{'is left unmapped' if unmapped else 'differs from the map where colours blend'}, as at {across:.0%} from "
