@@ -84,7 +84,8 @@ def read_image_quietly(path):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        (f'<rect {BOX} fill="oklch(60% 0.2 30)"/>', "oklch()"),
+        ("<style>div{background:url(paper.png)}</style>", "paper.png"),
+        ('<pgf xmlns="urn:example"/><rect width="9" height="9" fill="red"/>', "Illustrator's own copy"),
         ("<script>document.rootElement.style.fill = 'red'</script>", "script"),
         ('<style>@import "colours.css";</style>', "style sheet"),
         (
@@ -174,6 +175,16 @@ def test_colour_functions_are_seen_as_a_browser_shows_them(svg, cli, tmp_path, p
     assert "icc-color" not in (tmp_path / "out.svg").read_text()
 
 
-def test_a_colour_that_cannot_be_rendered_is_named(svg):
-    with pytest.warns(UserWarning, match=r"oklch\(\)"):
-        read_image(svg(f'<rect {BOX} fill="oklch(60% 0.2 30)"/>'))
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("<style>@container (width > 1px){rect{fill:red}}</style>", "@container"),
+        ('<style>@keyframes k{to{fill:red}}</style><g style="animation:1s k"/>', "animation"),
+        ('<g style="clip-path:circle(9px)"/>', "clip-path"),
+        ('<g style="transform:translate(50%)"/>', "transform"),
+        (f'<foreignObject {BOX}><canvas xmlns="http://www.w3.org/1999/xhtml"/></foreignObject>', "canvas"),
+    ],
+)
+def test_what_cannot_be_rendered_is_named(svg, body, words):
+    with pytest.warns(UserWarning, match=words):
+        read_image(svg(body))
