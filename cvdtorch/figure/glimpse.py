@@ -10,6 +10,7 @@ from cvdtorch.figure.stains import is_stained
 _SAMPLE = 1500  # pixels that are enough to show a scale or stains
 # Shares of the image. Flat colours below the first make no page. Below the second, they may be a sky or a shadow.
 _LITTLE_FLAT, _MUCH_FLAT = 0.1, 0.3
+_GRAINY_FLAT = 0.4  # the same for a wall or a sky with grain. What a program draws repeats exactly, even in JPEG
 _RULED = 0.5  # of a side: a flat area that ends along so straight a line borders a panel
 _MARKED = 0.015  # of a flat area: so many lone pixels of other colours in it are lines or lettering
 _ONE_COLOR = 0.85  # of all that is flat. A sky is one colour, and a chart's ground and fills are several
@@ -26,9 +27,12 @@ def is_plain_photograph(levels: Array) -> bool:
 
 
 def _may_be_a_page(levels: Array, colors: Array) -> bool:
-    if (binned(colors, np.ones(len(colors)), 1)[1][:16] - 1).sum() > _MUCH_FLAT * len(colors):
+    exact = (binned(colors, np.ones(len(colors)), 1)[1][:16] - 1).sum() / len(colors)
+    if exact > _MUCH_FLAT:
         return True
     flats, share = flat_colors_of(colors)
+    if exact < _LITTLE_FLAT and share < _GRAINY_FLAT:
+        return False
     if not _LITTLE_FLAT < share <= _MUCH_FLAT:
         return share > _MUCH_FLAT
     apart = gaps(flats, colors).reshape(-1, *levels.shape[1:])

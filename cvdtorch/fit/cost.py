@@ -1,6 +1,6 @@
 """The cost of a hue curve for a scene. Here curves are ``(B, 3, starts, TONES·HUES)``.
 
-Products with matrices are written as multiplications and sums, which TF32 leaves alone.
+It needs products in full float32, which a fit ensures by turning TF32 off.
 """
 
 from copy import copy
@@ -38,20 +38,25 @@ def _bends(dtype: torch.dtype, device: torch.device) -> Tensor:
 
 
 def stiffness(scene: Scene, prices: Settings) -> Tensor:
-    """The matrix ``(B, 1, 1, n, n)`` of the price of a curve's bends, and of the rims that it gives to edges."""
+    """The matrix ``(B, n, n)`` of the price of a curve's bends, and of the rims that it gives to edges."""
     spots = scene.spots[..., :: max(1, scene.spots.shape[2] // _EDGES)]
     count = spots.shape[2]
     others = spots[..., (torch.arange(count, device=spots.device) * 37 + count // 3) % count]
     first, second, blend = basis(torch.stack([spots, others, (spots + others) / 2])).flatten(2, 3)
     sag = blend - (first + second) / 2
-    return (prices.bend * bends(spots) + prices.rim * (sag[:, :, None] * sag[:, None]).mean(3)[:, None])[:, None]
+    return torch.baddbmm(bends(spots), sag, sag.mT, beta=prices.bend, alpha=prices.rim / count)
+
+
+def _times(rows: Tensor, matrices: Tensor) -> Tensor:
+    """``(B, 3, starts, m)`` by ``(B, m, n)``."""
+    return rows.flatten(1, 2).bmm(matrices).unflatten(1, rows.shape[1:3])
 
 
 def _part(whole: T, index: int, count: int, images: int) -> T:
     """A copy that has one of ``count`` runs of ``images``, in each tensor that runs over them all."""
     part = copy(whole)
     for name, value in vars(whole).items():
-        if isinstance(value, Tensor) and value.ndim > 3 and len(value) == count * images:
+        if isinstance(value, Tensor) and value.ndim > 2 and len(value) == count * images:
             setattr(part, name, value.narrow(0, index * images, images))
     return part
 
@@ -64,7 +69,7 @@ class Cost:
 
     def __init__(self, scene: Scene, viewers: tuple[Viewer, ...], prices: Settings, stiff: Tensor) -> None:
         self.viewers, self.stiffness, self.rgb = viewers, stiff, scene.spots[:, :, None]
-        self.basis = basis(scene.spots).flatten(1, 2)[:, None, None]
+        self.basis = basis(scene.spots).flatten(1, 2)
         before = Sight(look(self.rgb, viewers)[0])
         normal = Sight(before.spots[:, :1] if viewers[0] == NORMAL else look(self.rgb, (NORMAL,))[0])
         self.terms: list[Term] = [
@@ -86,15 +91,12 @@ class Cost:
         return costs
 
     def _look(self, curves: Tensor) -> tuple[Tensor, Tensor]:
-        return look(self.rgb + (curves[..., None] * self.basis).sum(3), self.viewers)
-
-    def _bent(self, curves: Tensor) -> Tensor:
-        return (curves[..., None] * self.stiffness).sum(3)
+        return look(self.rgb + _times(curves, self.basis), self.viewers)
 
     def value(self, curves: Tensor) -> Tensor:
         """``(B, starts)``."""
         sight = Sight(self._look(curves)[0])
-        return sum((term.value(sight) for term in self.terms), (self._bent(curves) * curves).sum((1, 3)))
+        return sum((term.value(sight) for term in self.terms), (_times(curves, self.stiffness) * curves).sum((1, 3)))
 
     def slope(self, curves: Tensor) -> Tensor:
         """The derivative of ``value``, shaped as the curves."""
@@ -104,4 +106,4 @@ class Cost:
         for term in self.terms:
             term.add_slope(sight, slope)
         in_rgb = (along_rgb * in_seen[:, None]).sum((2, 3))
-        return (in_rgb[:, :, :, None] * self.basis).sum(4).add_(self._bent(curves), alpha=2)
+        return _times(in_rgb, self.basis.mT).add_(_times(curves, self.stiffness), alpha=2)

@@ -24,6 +24,7 @@ _HANDS = (0, 2, 1, 3)  # the spots are dealt into hands, and the steps take thos
 _STEP, _LAST_STEP = 0.17, 0.03  # in RGB for a pure hue
 _MOMENTUM, _MEMORY = 0.65, 0.85  # Adam's betas
 _ORDER_EVERY = 4  # steps, counted back from the last. Each time costs a tenth of a step's launches
+_AT_ONCE = 2  # images on a CPU. They share the cost of each operation's call, and more would not fit its cache
 _HANDICAP = 1e-3  # each start must beat the one before by this share, so that equal costs are no tie
 
 
@@ -34,7 +35,7 @@ def fit_curves(scene: Scene, viewers: tuple[Viewer, ...], prices: Settings, boos
     ``viewers`` starts with whoever stands for normal vision. ``boost`` makes change cheaper once the start is chosen,
     so that it gives more of the same map, and not another.
     """
-    parts = (Scene(*fields) for fields in zip(*(groups(field, 1) for field in scene), strict=True))
+    parts = (Scene(*fields) for fields in zip(*(groups(field, _AT_ONCE) for field in scene), strict=True))
     return torch.cat([_fit(part, viewers, prices, boost) for part in parts])
 
 

@@ -28,7 +28,7 @@ class Settings(NamedTuple):
 # fmt: off
 PHOTO = Settings(
     noise=6.0, new=0.15, shared=0.45, merging=3.0, kept=0.75, kept_chroma=0.75, strain=0.02, rim=0.35,
-    shift=0.0032, far=3e-5, skin=1.5, hue=0.008, flip=0.006, bend=0.00015,
+    shift=0.0034, far=3e-5, skin=1.5, hue=0.008, flip=0.006, bend=0.00015,
 )
 GRAY = Settings(
     noise=5.6, new=0.0, shared=0.0, merging=5.0, kept=1.0, kept_chroma=1.7, strain=0.06, rim=0.04,

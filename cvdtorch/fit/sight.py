@@ -4,7 +4,6 @@ Tensors here are ``(B, views, channels, starts, colours)``, less the dimensions 
 normal vision, and the others are those of the viewers whom the fit serves.
 """
 
-from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import torch
@@ -42,10 +41,13 @@ class Sight:
 
     def __init__(self, seen: Tensor) -> None:
         self.spots = seen[:, :, :3]
+        self._pairs: Pairs | None = None
 
-    @cached_property
+    @property
     def spot_pairs(self) -> Pairs:
-        return Pairs.of(self.spots)
+        if self._pairs is None:  # in Python 3.11 a cached_property makes all threads take turns
+            self._pairs = Pairs.of(self.spots)
+        return self._pairs
 
 
 class Term(Protocol):

@@ -6,7 +6,7 @@ from functools import _lru_cache_wrapper
 
 import pytest
 import torch
-from contract.modules import has, having, make, pictures
+from contract.modules import has, having, level_gap, make, pictures
 from torch._subclasses import FakeTensor, FakeTensorMode
 from torch.fx.experimental.proxy_tensor import make_fx
 
