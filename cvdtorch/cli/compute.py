@@ -12,8 +12,10 @@ from torch import Tensor, nn
 
 from cvdtorch.core.adaptive import AdaptiveMethod
 from cvdtorch.core.image import as_input
+from cvdtorch.core.pictures import as_tensor
 from cvdtorch.core.steady import Steady
-from cvdtorch.io.picture import Picture, to_frame, to_tensor
+from cvdtorch.gray import Decolor
+from cvdtorch.io.picture import Picture, as_rgb, to_frame, to_tensor
 from cvdtorch.recolor import Recolor
 
 T = TypeVar("T")
@@ -51,6 +53,20 @@ class Pipeline:
             image = step(as_input(image))
         return image.cpu()
 
+    @torch.no_grad()
+    def _run_each(self, images: list[Tensor]) -> list[Tensor]:
+        """On a CPU nothing is copied into a batch, and only the searches gain from working on several at once."""
+        if self.device.type != "cpu":
+            return list(self._run(self.steps, torch.stack(images)))
+        for step in self.steps:
+            images = list(map(as_input, images))
+            if isinstance(step, Recolor | Decolor) and step.pointwise:
+                maps = step.fit(images)
+                images = [maps[index](image) for index, image in enumerate(images)]
+            else:
+                images = list(map(step, images))
+        return images
+
     def stream(self) -> Callable[[Tensor], Tensor]:
         """A function for the frames of one video, in order."""
         steps = [Steady(step) if isinstance(step, AdaptiveMethod) and step.pointwise else step for step in self.steps]
@@ -78,10 +94,10 @@ class Pipeline:
         return partial(self._run, steps)
 
     def pictures(self, pictures: list[Picture]) -> list[Picture]:
-        """Single images of one shape and depth, as a batch; or one picture of several frames."""
+        """Single images, which off the CPU have one shape and depth; or one picture of several frames."""
         if len(pictures[0].frames) == 1:
-            batch = self._run(self.steps, torch.stack([to_tensor(picture.frames[0]) for picture in pictures]))
-            return [_with_frames(picture, [image]) for picture, image in zip(pictures, batch, strict=True)]
+            images = self._run_each([as_tensor(as_rgb(picture.frames[0])) for picture in pictures])
+            return [_with_frames(picture, [image]) for picture, image in zip(pictures, images, strict=True)]
         (picture,) = pictures
         if picture.stack:
             function = self.fitted(evenly(picture.frames, FIT_FRAMES))
@@ -91,7 +107,7 @@ class Pipeline:
 
 
 def mapped(picture: Picture, function: Callable[[Tensor], Tensor]) -> Picture:
-    return _with_frames(picture, [function(to_tensor(frame)) for frame in picture.frames])
+    return _with_frames(picture, [function(as_tensor(as_rgb(frame))) for frame in picture.frames])
 
 
 def _with_frames(picture: Picture, images: list[Tensor]) -> Picture:

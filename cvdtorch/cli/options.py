@@ -19,7 +19,10 @@ Deficiency = Annotated[
 Deficiencies = Annotated[
     list[str] | None,
     typer.Option(
-        "--deficiency", "-d", metavar="VIEWERS", help="protan, deutan, tritan or achromat. Use commas for several."
+        "--deficiency",
+        "-d",
+        metavar="VIEWERS",
+        help="protan, deutan, tritan, achromat or red-green. Use commas for several.",
     ),
 ]
 Severity = Annotated[
@@ -91,11 +94,14 @@ class Batch:
         ),
     ]
     overwrite: Overwrite = False
+    keep_dates: Annotated[
+        bool, typer.Option("--keep-dates", help="Give each output its input's modification time.")
+    ] = False
     format: Annotated[
         str | None, typer.Option(metavar="SUFFIX", help="The format of a folder's images, or of -, such as png.")
     ] = None
     device: Device = "auto"
-    batch_size: Annotated[int, typer.Option(metavar="N", help="The most images of one size to compute at once.")] = 32
+    batch_size: Annotated[int, typer.Option(metavar="N", help="The most images to compute at once.")] = 32
     max_megapixels: MaxMegapixels = MEGAPIXELS
     crf: Annotated[
         float | None,
@@ -112,6 +118,8 @@ class Batch:
         self.suffix = None if self.format is None else "." + self.format.lstrip(".")
         if self.dpi is not None:
             check_number("--dpi", self.dpi, 1)
+        if self.keep_dates and (self.output == "-" or Path("-") in self.inputs):
+            raise ValueError("--keep-dates is for files, and - has no date: name an input and an output")
         check_integer("--batch-size", self.batch_size, 1)
         if self.crf is not None:
             check_number("--crf", self.crf, 0, 63)

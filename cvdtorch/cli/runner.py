@@ -1,34 +1,26 @@
-"""Turning files into files: threads decode ahead and encode behind, while the main thread computes."""
+"""Turning files into files, and saying what became of them."""
 
 import os
 import time
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
+from collections.abc import Generator
+from contextlib import closing
 
-import numpy as np
 import typer
 from torch import nn
 
 from cvdtorch.cli.compute import Pipeline
 from cvdtorch.cli.documents import write_document
-from cvdtorch.cli.finding import Job, is_video, name_some
+from cvdtorch.cli.finding import Job, is_vector, is_video, name_some
 from cvdtorch.cli.messages import FAILED, describe, say, warn
 from cvdtorch.cli.options import Batch
-from cvdtorch.cli.pictures import load, save
 from cvdtorch.cli.pipes import PIPE
 from cvdtorch.cli.plan import plan, remove_unfinished
 from cvdtorch.cli.progress import progress
 from cvdtorch.cli.ranks import pick_device, rank_and_size, summed_over_ranks
-from cvdtorch.cli.unchanged import pass_on
+from cvdtorch.cli.workers import Outcome, Workers, date, first_of
 from cvdtorch.figure.fitting import collected
-from cvdtorch.io.picture import Picture
-from cvdtorch.io.vector import Vector
 from cvdtorch.io.video import map_video
 
-# How many files wait on each side of the computing, and the pixels in a batch. They bound the memory.
-_WAITING, _BATCH_PIXELS = 3, 1 << 23
 _WRITTEN, _SKIPPED, _FAILED, _LEFT_OUT, _UNCHANGED = range(5)
 
 
@@ -44,9 +36,14 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         say(f"error: {describe(error)}")
         counts[_FAILED] += 1
 
-    shown = 0 if rank else len(jobs)
-    with summed_over_ranks(counts), progress(shown) as advance, ThreadPoolExecutor(2 * _WAITING) as pool:
-        _Run(pipeline, batch, pool, counts, advance).process(jobs)
+    with (
+        summed_over_ranks(counts),
+        progress(0 if rank else len(jobs)) as advance,
+        closing(_outcomes(jobs, pipeline, batch)) as outcomes,
+    ):
+        for outcome in outcomes:
+            _report(outcome, batch, counts)
+            advance()
 
     if rank == 0 and batch.output != "-" and not (len(found.files) + len(found.unreadable) == 1 and counts[_FAILED]):
         parts = [f"{counts[_WRITTEN]} written to {batch.output}"]
@@ -61,97 +58,41 @@ def run_batch(module: nn.Module, batch: Batch) -> None:
         raise typer.Exit(FAILED)
 
 
-def _first(left: list[str]) -> list[str]:
-    """Of what a file's maps leave confused. A video has a map for each shot."""
-    notes = list(dict.fromkeys(filter(None, left)))
-    return notes[:1] + [f"so are {len(notes) - 1} more of its pages or shots"] * (len(notes) > 1)
+def _outcomes(jobs: list[Job], pipeline: Pipeline, batch: Batch) -> Generator[Outcome, None, None]:
+    """Images first, several at a time. Documents and videos follow one by one, as they use threads of their own."""
+    slow = {job: None for job in jobs if is_video(job.source) or is_vector(job.source)}
+    workers = Workers(pipeline, batch)
+    for outcome in workers.outcomes([job for job in jobs if job not in slow]):
+        yield _finished(outcome, pipeline, batch)
+    for job in slow:
+        for outcome in [Outcome(job)] if is_video(job.source) else workers.outcomes([job]):
+            yield _finished(outcome, pipeline, batch)
 
 
-class _Run:
-    def __init__(
-        self, pipeline: Pipeline, batch: Batch, pool: ThreadPoolExecutor, counts: list[int], advance: Callable[[], None]
-    ) -> None:
-        self.pipeline, self.batch, self.pool, self.counts, self.advance = pipeline, batch, pool, counts, advance
-        self.writing: deque[tuple[Job, Future[list[str]]]] = deque()
-
-    def process(self, jobs: list[Job]) -> None:
-        for group in self._groups(self._decoded([job for job in jobs if not is_video(job.source)])):
-            self._compute(group)
-        self._collect(0)
-        for job in jobs:
-            if is_video(job.source):
-                function = self.pipeline.stream()
-                self._finish(job, partial(map_video, *job, function, self.batch.max_pixels, crf=self.batch.crf))
-
-    def _decoded(self, jobs: list[Job]) -> Iterator[tuple[Job, Picture]]:
-        reading: deque[Future[Picture | Vector]] = deque()
-        for index, job in enumerate(jobs):
-            for ahead in jobs[index + len(reading) : index + _WAITING]:
-                reading.append(self.pool.submit(load, ahead.source, self.batch.max_pixels))
-            try:
-                picture = reading.popleft().result()
-            except Exception as error:  # one bad file must not stop the rest
-                self._fail(job, error)
-                continue
-            if isinstance(picture, Vector):
-                self._finish(job, partial(write_document, picture, job.target, self.pipeline, self.batch))
+def _finished(outcome: Outcome, pipeline: Pipeline, batch: Batch) -> Outcome:
+    source, target = outcome.job
+    if not (outcome.document or is_video(source)):
+        return outcome
+    try:
+        with collected() as left:
+            if outcome.document:
+                outcome.notes = write_document(outcome.document, target, pipeline, batch)
             else:
-                yield job, picture
+                outcome.notes = map_video(source, target, pipeline.stream(), batch.max_pixels, crf=batch.crf)
+        outcome.notes = [*first_of(left), *outcome.notes, *date(outcome.job, batch)]
+    except Exception as error:  # one bad file must not stop the rest
+        outcome.error = error
+    return outcome
 
-    def _groups(self, decoded: Iterator[tuple[Job, Picture]]) -> Iterator[list[tuple[Job, Picture]]]:
-        """Single images of one shape and depth, together; a picture of several frames, alone."""
-        groups: dict[object, list[tuple[Job, Picture]]] = {}
-        held = pixels = 0
-        for job, picture in decoded:
-            frame = picture.frames[0]
-            if len(picture.frames) > 1:
-                yield [(job, picture)]
-                continue
-            groups.setdefault((frame.shape, frame.dtype), []).append((job, picture))
-            held, pixels = held + 1, pixels + frame.shape[0] * frame.shape[1]
-            if held >= self.batch.batch_size or pixels >= _BATCH_PIXELS:
-                yield from groups.values()
-                groups, held, pixels = {}, 0, 0
-        yield from groups.values()
 
-    def _compute(self, group: list[tuple[Job, Picture]]) -> None:
-        try:
-            with collected() as left:
-                results = self.pipeline.pictures([picture for _, picture in group])
-        except Exception as error:  # such as running out of memory, which one image at a time may not
-            if len(group) == 1:
-                self._fail(group[0][0], error)
-            else:
-                for item in group:
-                    self._compute([item])
-            return
-        for index, ((job, picture), result) in enumerate(zip(group, results, strict=True)):
-            same = all(map(np.array_equal, picture.frames, result.frames))
-            self.counts[_UNCHANGED] += same
-            write = partial(pass_on, job.source) if same and self.pipeline.recolors else save
-            warn(job.source, _first(left[index :: len(group)]))
-            self.writing.append((job, self.pool.submit(write, result, job.target, self.batch.suffix)))
-        self._collect(max(_WAITING, len(group)))
-
-    def _collect(self, leave: int) -> None:
-        while len(self.writing) > leave:
-            job, future = self.writing.popleft()
-            self._finish(job, future.result)
-
-    def _finish(self, job: Job, write: Callable[[], list[str]]) -> None:
-        try:
-            with collected() as left:
-                notes = write()
-        except Exception as error:  # one bad file must not stop the rest
-            self._fail(job, error)
-            return
-        warn(job.source, _first(left) + notes)
-        self.counts[_WRITTEN] += 1
-        self.advance()
-
-    def _fail(self, job: Job, error: Exception) -> None:
-        # A stray PDF or HEIC in a folder of images should not fail the run of someone who has no use for that extra.
-        optional = isinstance(error, ImportError) and not is_video(job.source) and job.source not in self.batch.inputs
-        say(f"{'warning' if optional else 'error'}: {describe(error, job.source)}")
-        self.counts[_LEFT_OUT if optional else _FAILED] += 1
-        self.advance()
+def _report(outcome: Outcome, batch: Batch, counts: list[int]) -> None:
+    source, error = outcome.job.source, outcome.error
+    if error is None:
+        warn(source, outcome.notes)
+        counts[_WRITTEN] += 1
+        counts[_UNCHANGED] += outcome.unchanged
+        return
+    # A stray PDF or HEIC in a folder of images should not fail the run of someone who has no use for that extra.
+    optional = isinstance(error, ImportError) and not is_video(source) and source not in batch.inputs
+    say(f"{'warning' if optional else 'error'}: {describe(error, source)}")
+    counts[_LEFT_OUT if optional else _FAILED] += 1

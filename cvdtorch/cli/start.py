@@ -1,6 +1,8 @@
 """How each command starts: with plain help, or else with a quick import of torch."""
 
+import ctypes
 import gc
+import platform
 import re
 import sys
 from importlib import import_module
@@ -8,10 +10,13 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the names of malloc.h
+
 
 class Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         import_torch()
+        keep_freed_memory()
         return super().invoke(ctx)
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
@@ -48,3 +53,11 @@ def import_torch() -> None:
         gc.freeze()
     finally:
         gc.enable()
+
+
+def keep_freed_memory() -> None:
+    """Ask glibc to keep what one image has freed for the next. Fresh pages cost a fit a fifth of its time."""
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
+        library = ctypes.CDLL(None)
+        library.mallopt(_TRIM_THRESHOLD, 1 << 26)
+        library.mallopt(_MMAP_THRESHOLD, 1 << 25)

@@ -59,6 +59,7 @@ class Color2GrayMethod(AdaptiveMethod):
         self.store("alpha", alpha)
         self.store("theta", theta)
         self.beta = check_integer("beta (the bin width)", beta, 1, 128)
+        self._small_steps = self.beta > 1  # the sums over all colours are large enough for a team of threads
 
     @property
     def _distance(self) -> Distance:

@@ -32,6 +32,8 @@ class ProjectionGray(AdaptiveMethod):
         channels: 1, or 3 to repeat the gray.
     """
 
+    _small_steps = True
+
     def __init__(
         self, *, alpha: float = 15.0, theta: float = math.pi / 4, deviation: float = 5.0, channels: int = 1
     ) -> None:

@@ -2,13 +2,19 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from unittest.mock import Mock
 
 import pytest
 import torch
 from support import level_gap, noise, smooth
 
 import cvdtorch as cvd
+from cvdtorch.cli.options import Batch
+from cvdtorch.cli.pictures import load
+from cvdtorch.cli.plan import plan
+from cvdtorch.cli.workers import Workers
 from cvdtorch.io import read_image, write_image
 
 NAMES = ["a.png", "UPPER.PNG", "deep/er/with space.tif", "deep/été 色.webp"]
@@ -189,3 +195,52 @@ def test_video_of_an_unknown_kind_is_told_which_kinds_are_read(cli, tmp_path):
     (tmp_path / "in.wmv").write_bytes(b"0")
     code, _, (line,) = cli("simulate", tmp_path / "in.wmv", "-o", tmp_path / "out.mp4")
     assert (code, "in.wmv" in line, ".mkv" in line, ".png" in line) == (1, True, True, False)
+
+
+@pytest.mark.parametrize("command", ["simulate", "recolor", "gray"])
+def test_keep_dates_gives_each_kind_of_output_its_inputs_time(command, tmp_path, cli):
+    source = tmp_path / "in"
+    write_image(smooth(1)[0], source / "photo.jpg")
+    write_image(torch.zeros(3, 8, 8), source / "unchanged.png")
+    (source / "chart.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="2"><path/></svg>')
+    for day, path in enumerate(source.iterdir(), 1):
+        os.utime(path, (0, day * 86400))
+    assert cli(command, source, "-o", tmp_path / "kept", "--keep-dates")[0] == 0
+    assert cli(command, source / "photo.jpg", "-o", tmp_path / "new.jpg")[0] == 0
+    assert all((tmp_path / "kept" / path.name).stat().st_mtime == path.stat().st_mtime for path in source.iterdir())
+    assert (tmp_path / "new.jpg").stat().st_mtime > 1e9
+    assert "no date" in cli(command, source / "photo.jpg", "-o", "-", "--keep-dates")[2][0]
+
+
+@pytest.mark.parametrize("command", ["recolor", "gray"])
+def test_a_file_comes_out_of_a_folder_as_it_does_alone(command, tmp_path, cli):
+    for index, (channels, height) in enumerate([(3, 40), (4, 50), (1, 30), (3, 60)]):
+        image = torch.cat([smooth(1, height, 48, index)[0], torch.full((1, height, 48), 200, dtype=torch.uint8)])
+        write_image(image[:channels], tmp_path / "in" / f"{index}.png")
+        cli(command, tmp_path / "in" / f"{index}.png", "-o", tmp_path / "alone" / f"{index}.png")
+    cli(command, tmp_path / "in", "-o", tmp_path / "together")
+    assert contents(tmp_path / "together") == contents(tmp_path / "alone")
+
+
+def test_a_file_that_runs_out_of_memory_beside_others_is_tried_alone(folder, tmp_path, cli, monkeypatch):
+    def crowded(*arguments):
+        if threading.current_thread() is not threading.main_thread():
+            raise MemoryError
+        return load(*arguments)
+
+    monkeypatch.setattr("cvdtorch.cli.workers.load", crowded)
+    code, out, _ = cli("simulate", folder, "-o", tmp_path / "out")
+    assert (code, out.split()[0]) == (0, "4")
+
+
+def test_an_accelerator_gets_batches_of_one_shape(tmp_path):
+    for index, height in enumerate([8, 9, 8, 8, 9] * 8):
+        write_image(noise(3, height, 8), tmp_path / "in" / f"{index}.png")
+    shapes = []
+    pipeline = Mock(device=torch.device("cuda"), recolors=False)
+    pipeline.pictures = lambda pictures: shapes.append([picture.frames[0].shape for picture in pictures]) or pictures
+    batch = Batch([tmp_path / "in"], str(tmp_path / "out"), batch_size=5)
+    jobs = plan(batch).files
+    assert [outcome.job for outcome in Workers(pipeline, batch).outcomes(jobs) if not outcome.error] == jobs
+    assert all(len(set(group)) == 1 for group in shapes)
+    assert 2 < max(map(len, shapes)) <= 5
