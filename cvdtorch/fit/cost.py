@@ -90,6 +90,12 @@ class Cost:
             cost.terms = [_part(term, index, len(scenes), len(stiff)) for term in whole.terms]
         return costs
 
+    def rough(self) -> Self:
+        """Without the strain, which takes half the time, and shapes a curve more than it decides between curves."""
+        cost = copy(self)
+        cost.terms = [term for term in self.terms if not isinstance(term, Strain)]
+        return cost
+
     def _look(self, curves: Tensor) -> tuple[Tensor, Tensor]:
         return look(self.rgb + _times(curves, self.basis), self.viewers)
 

@@ -45,8 +45,9 @@ def _fit(scene: Scene, viewers: tuple[Viewer, ...], prices: Settings, boost: flo
     low, high = (bound.flatten(1)[:, None] for bound in bounds(scene.spots))
     low = F.pad(low[..., :-HUES], (0, HUES))  # no tint may deepen, which would ring the highlights
 
-    curves = _descend(costs[1:], starts(scene, viewers[1:]).clamp(low, high), low, high, _FIRST_STEPS, _STEP / 2)
-    curves = _best(costs[0], curves)  # on other spots than they were fitted to, which would flatter the wildest
+    judge, *rough = (cost.rough() for cost in costs)
+    curves = _descend(rough, starts(scene, viewers[1:]).clamp(low, high), low, high, _FIRST_STEPS, _STEP / 2)
+    curves = _best(judge, curves)  # on other spots than they were fitted to, which would flatter the wildest
     if boost != 1:
         costs = Cost.of_each(hands, viewers, cheaper(prices, boost), stiff)
     curves = _descend(costs, curves, low, high, _LAST_STEPS if is_predicted(viewers) else _STEPS_FOR_GRAY, _LAST_STEP)
