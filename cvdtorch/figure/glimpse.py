@@ -3,6 +3,7 @@
 import numpy as np
 
 from cvdtorch.figure.colors import Array, binned, cubes, evenly, means, ucs
+from cvdtorch.figure.page import DARK
 from cvdtorch.figure.pictures import SPIKE, SURROUND, flat_colors_of, gaps
 from cvdtorch.figure.scales import find_thread
 from cvdtorch.figure.stains import is_stained
@@ -11,6 +12,7 @@ _SAMPLE = 1500  # pixels that are enough to show a scale or stains
 # Shares of the image. Flat colours below the first make no page. Below the second, they may be a sky or a shadow.
 _LITTLE_FLAT, _MUCH_FLAT = 0.1, 0.3
 _GRAINY_FLAT = 0.4  # the same for a wall or a sky with grain. What a program draws repeats exactly, even in JPEG
+_RIM = 2  # pixels of the grid
 _RULED = 0.5  # of a side: a flat area that ends along so straight a line borders a panel
 _MARKED = 0.015  # of a flat area: so many lone pixels of other colours in it are lines or lettering
 _ONE_COLOR = 0.85  # of all that is flat. A sky is one colour, and a chart's ground and fills are several
@@ -35,16 +37,20 @@ def _may_be_a_page(levels: Array, colors: Array) -> bool:
         return False
     if not _LITTLE_FLAT < share <= _MUCH_FLAT:
         return share > _MUCH_FLAT
-    apart = gaps(flats, colors).reshape(-1, *levels.shape[1:])
+    # The rim is left out, where a scan has its border.
+    apart = gaps(flats, colors).reshape(-1, *levels.shape[1:])[:, _RIM:-_RIM, _RIM:-_RIM]
+    if min(apart.shape[1:]) < 3:
+        return True
     flat, other = apart.min(0) <= SPIKE, apart.min(0) > SURROUND
-    if min(flat.shape) < 3 or (flat & (apart[0] <= SURROUND)).sum() < _ONE_COLOR * flat.sum():
+    if (flat & (apart[0] <= SURROUND)).sum() < _ONE_COLOR * flat.sum():
         return True
     edge = marks = 0.0
     for rows, others in ((flat, other), (flat.T, other.T)):
         before, here, after = rows[:-2], rows[1:-1], rows[2:]
         edge = max(edge, (here & before & ~after).mean(1).max(), (here & after & ~before).mean(1).max())
         marks += (others[1:-1] & before & after).sum()
-    return bool(edge > _RULED or marks > _MARKED * flat.sum())
+    shadow = flats[0].max() <= DARK  # which is full of glints. A dark page has more ground than this
+    return bool(edge > _RULED or (marks > _MARKED * flat.sum() and not shadow))
 
 
 def _thickness(seen: Array) -> float:
