@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cvdtorch.cli.finding import name_some
 from cvdtorch.cli.messages import say
@@ -138,6 +137,8 @@ def _match(old: list[Found], new: list[Found]) -> tuple[set[int], int]:
     Colours decide, since marks move and pages are inserted. But each old confusion accepts one: the same colours on one
     more page are a new figure. Places, and then labels, tell which page that is.
     """
+    from scipy.optimize import linear_sum_assignment
+
     costs = np.full((len(old), len(new)), _UNLIKE)
     old_colors, new_colors = ([(_seen(f["colors"]), _seen(f.get("steps", ()))) for f in each] for each in (old, new))
     for (before, listed), (now, found) in product(enumerate(old), enumerate(new)):
