@@ -11,6 +11,7 @@ from cvdtorch.figure.reading import Panel, Reading
 from cvdtorch.figure.rule import Pairs, compare_inks, compare_stains, compare_steps
 from cvdtorch.fit.views import Viewer
 
+PHOTOGRAPH = "it is a photograph, which has no verdict"
 _WHERE = {"flat": "", "scale": " on a colour scale", "stain": " as stains of a micrograph"}
 _STEP, _MOST_STEPS = 10.0, 24  # in CAM02-UCS: enough to draw a scale again, and to know it from another
 
@@ -95,7 +96,7 @@ def _closest_first(pairs: Pairs) -> list[tuple[int, int]]:
 def _unjudged(reading: Reading) -> list[str]:
     boxes = [panel.box for panel in reading.panels if panel.photograph and panel.box]
     if reading.photograph:
-        return ["it is a photograph, which has no verdict"]
+        return [PHOTOGRAPH]
     if len(boxes) > 1:
         return [f"{len(boxes)} photographs in it have no verdict"]
     return [f"the photograph at {box[:2]} has no verdict" for box in boxes]

@@ -12,12 +12,26 @@ from cvdtorch.figure.colors import Array
 from cvdtorch.figure.images import read_image
 from cvdtorch.figure.verdict import Verdict, judge
 from cvdtorch.plot.figures import rendered
+from cvdtorch.plot.report.cards import make_card
+from cvdtorch.plot.report.pages import fragment
 from cvdtorch.recolor import Recolor
 from cvdtorch.recolor.palette import WHITE, repair_colors
 from cvdtorch.viewers import DEFICIENCIES, check_viewers
 
 _DPI = 200  # at which matplotlib's thin lines show their own colour
 _MOST_CATEGORIES = 20  # a longer list of colours is a scale
+
+
+class ShownVerdict(Verdict):
+    """A verdict that keeps its picture, so that a notebook can show it as ``check --html`` does."""
+
+    shown: tuple[Tensor, tuple[str, ...], float] | None = None  #: the image, the viewers and their severity
+
+    def _repr_html_(self) -> str | None:
+        if self.shown is None:
+            return None
+        image, names, severity = self.shown
+        return fragment(make_card(image, self, names, severity), names, severity)
 
 
 def check_figure(
@@ -27,7 +41,7 @@ def check_figure(
 
     ``figure`` is a matplotlib figure or its axes, which is drawn at 200 dpi and left as it is, or an image
     ``(C, H, W)``. The result is true if the viewers can read it, and lists its ``confusions`` otherwise. A
-    photograph has no verdict: it passes, and ``notes`` says so.
+    photograph has no verdict: it passes, and ``notes`` says so. A notebook shows it with pictures, as ``--html`` does.
 
     >>> from cvdtorch.plot import line_chart
     >>> bool(check_figure(line_chart(["#d62728", "#2ca02c"]))), bool(check_figure(line_chart(["#0072b2", "#e69f00"])))
@@ -44,7 +58,10 @@ def check_figure(
     check_image(figure)
     if figure.ndim != 3 or not figure.numel():
         raise ValueError(f"expected one image (C, H, W) with pixels, got {tuple(figure.shape)}: pick one with batch[i]")
-    return judge(read_image(figure), [(name, severity) for name in names])
+    judged = judge(read_image(figure), [(name, severity) for name in names])
+    verdict = ShownVerdict(judged.confusions, judged.notes)
+    verdict.shown = figure.detach().to("cpu", copy=True), names, severity
+    return verdict
 
 
 def get_colormap(colormap: Any) -> Any:
