@@ -39,6 +39,9 @@ def command(
     heatmap: Annotated[
         str | None, typer.Option(metavar="PATH", help="Draw the losses: a file for one image, otherwise a folder.")
     ] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page that shows each confusion, and its repair.")
+    ] = None,
     as_json: Json = False,
     device: Device = "auto",
     overwrite: Overwrite = False,
@@ -50,12 +53,13 @@ def command(
 
     \b
     Examples:
-      cvdtorch check figures/ --strict
+      cvdtorch check paper.pdf -d red-green --html report.html
       cvdtorch check figures/ --json > old.json
       cvdtorch check figures/ --strict --baseline old.json
     """
     from cvdtorch.cli.baseline import JSON_VERSION, Baseline, only_new
     from cvdtorch.cli.finding import find_files, is_folder, name_some
+    from cvdtorch.cli.gallery import Gallery, check_target
     from cvdtorch.cli.pictures import read_frames
     from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
     from cvdtorch.cli.ranks import pick_device
@@ -69,7 +73,7 @@ def command(
     where, most_pixels = pick_device(device), pixel_limit(max_megapixels)
     most = 1.0 if threshold is None else check_number("--threshold (a share)", threshold, 0, 1)
     limits = Limits(most, check_number("--min-distance", min_distance or 0.0, 0), strict and not baseline)
-    jobs, skipped, unreadable = find_files(inputs, Path(heatmap) if heatmap else None)
+    jobs, ignored, unreadable = find_files(inputs, Path(heatmap) if heatmap else None)
     if heatmap == "-":
         raise ValueError("--heatmap cannot be -, since standard output holds the report: name a file")
     if heatmap:
@@ -77,11 +81,16 @@ def command(
             format_for(heatmap)
         jobs = [job._replace(target=Path(heatmap) if one else Path(heatmap, f"{job.target}.png")) for job in jobs]
         check_jobs(jobs)
-    known = Baseline(baseline, [job.source for job in jobs], names, amount) if baseline else None
+    sources = [job.source for job in jobs]
+    if html:
+        check_target(html, sources, baseline, overwrite)
+    gallery = Gallery(names, amount, len(jobs), most_pixels) if html else None
+    known = Baseline(baseline, sources, names, amount) if baseline else None
     if known and not strict:
         say("note: without --strict, a confusion that the baseline does not list is named, but does not fail")
-    if skipped:
-        say(f"note: skipped, as no image, figure or video: {name_some(skipped)}")
+    if ignored:
+        say(f"note: skipped, as no image, figure or video: {name_some(ignored)}")
+    skipped = {path: f"{path}: no image, figure or video" for path in ignored}
 
     reports: list[dict[str, Any]] = []
 
@@ -98,17 +107,20 @@ def command(
     for source, target in jobs:
         report: dict[str, Any] = {}
         try:
-            pages = ((label, image.to(where)) for label, image in read_frames(source, most_pixels, sharp=True))
+            frames = read_frames(source, most_pixels, sharp=True)
+            pages = ((label, image.to(where)) for label, image in (gallery.watch(frames) if gallery else frames))
             report, worst_page = examine(pages, names, amount, limits)
             if known:
                 known.mark(source, report, strict)
+            if gallery:
+                gallery.add(source, report)
             if heatmap:
                 check_output(target, [source], overwrite)
                 write_image(to_tensor(heat_sheet(worst_page, names, amount)), target)
         except (ValueError, OSError, MemoryError, ImportError) as error:
             if isinstance(error, ImportError) and not strict and source not in inputs:
-                say(f"warning: skipped {describe(error, source)}")
-                skipped.append(source)
+                skipped[source] = describe(error, source)
+                say(f"warning: skipped {skipped[source]}")
                 continue
             report["error"] = describe(error, source)
         publish({"path": str(source), **report})
@@ -121,6 +133,9 @@ def command(
     if as_json:
         document = {"version": JSON_VERSION, "severity": amount, "images": reports, "skipped": list(map(str, skipped))}
         print(json.dumps(document, indent=2))
+    if gallery and html:
+        gallery.write(html, inputs, reports, skipped, known.summary if known else "")
+        say(f"wrote {html}", error=as_json)
     if not reports:
         raise ValueError(f"nothing could be read in {name_some(inputs)}")
     if any("error" in report for report in reports):
