@@ -101,17 +101,17 @@ def _count(number: int, thing: str) -> str:
 
 
 def _summary(repair: DocumentRepair, outcome: Outcome) -> str:
-    confused = repaired = texts = 0
+    confused = repaired = others = 0
     for page, before, left in zip(repair.pages, repair.before, outcome.left, strict=True):
         boxes = [page.shares(figure.box) for figure in page.figures if repair.confusions(figure.reading)]
         confused, repaired = confused + len(boxes), repaired + sum(not left.spoils(box) for box in boxes)
-        texts += bool(before.confusions and not boxes and not left.confusions)
+        others += bool(before.confusions and not boxes and not left.confusions)
     if not any(before.confusions for before in repair.before):
         return "no figure in it is confused"
     parts = [
         f"{repaired} of {_count(confused, 'confused figure')}" if repaired < confused else _count(repaired, "figure")
     ]
-    parts = parts * bool(confused or not texts) + [f"the coloured text of {_count(texts, 'page')}"] * bool(texts)
+    parts = parts * bool(confused or not others) + [f"the colours outside figures on {_count(others, 'page')}"] * bool(others)
     summary, maps = f"repaired {' and '.join(parts)}", set(outcome.maps)
     if len(outcome.maps) == 1 or maps == {None}:
         return summary

@@ -63,7 +63,7 @@ def _running_text(drawn: Array, vivid: Array) -> Array:
     """Long lines of mostly gray lettering that lie in no drawing, and the shorter lines of their paragraphs."""
     side, framed = max(drawn.shape), np.zeros_like(drawn)
     for window in regions(drawn)[1]:
-        if size_of(window)[0] > _LETTER * side:
+        if size_of(window)[0] > 2 * _LETTER * side:  # the letters of two lines may touch
             framed[window] = True
     text, others = np.zeros_like(drawn), []
     for line in regions(_widened(drawn & ~framed, 0, _SPACE))[1]:

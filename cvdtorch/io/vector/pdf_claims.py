@@ -29,7 +29,7 @@ def drop_false_standards(pdf: pikepdf.Pdf, written: set[str]) -> Iterator[str]:
     intents = {entry(intent, "/DestOutputProfile", "/N") for intent in items(pdf.Root.get(Name.OutputIntents))}
     for standard in standards(pdf):
         if "/DeviceRGB" in written and 3 not in intents:
-            reason = "its new colours are RGB, and its output intent is not"
+            reason = "its new colours are RGB, and it has no RGB output intent"
         elif "/DeviceGray" in written and not intents:
             reason = "its new grays need an output intent, and it has none"
         elif "/SMask" in written and standard in ("PDF/A-1", "PDF/X"):
