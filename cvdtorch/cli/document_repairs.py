@@ -111,7 +111,9 @@ def _summary(repair: DocumentRepair, outcome: Outcome) -> str:
     parts = [
         f"{repaired} of {_count(confused, 'confused figure')}" if repaired < confused else _count(repaired, "figure")
     ]
-    parts = parts * bool(confused or not others) + [f"the colours outside figures on {_count(others, 'page')}"] * bool(others)
+    parts = parts * bool(confused or not others) + [f"the colours outside figures on {_count(others, 'page')}"] * bool(
+        others
+    )
     summary, maps = f"repaired {' and '.join(parts)}", set(outcome.maps)
     if len(outcome.maps) == 1 or maps == {None}:
         return summary

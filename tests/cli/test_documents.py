@@ -85,7 +85,9 @@ def test_a_legend_belongs_to_its_figure(confusions):
 def test_confused_links_are_repaired_and_are_no_figure(cli, confusions, monkeypatch):
     monkeypatch.setattr("cvdtorch.io.vector.SIDE", 1200)
     saved(build(text(12, links=[RED, GREEN])), "in.pdf")
-    assert cli("recolor", "in.pdf", "-o", "out.pdf")[1].startswith("in.pdf: repaired the colours outside figures on 1 page\n")
+    assert cli("recolor", "in.pdf", "-o", "out.pdf")[1].startswith(
+        "in.pdf: repaired the colours outside figures on 1 page\n"
+    )
     assert confusions("out.pdf") == []
 
 

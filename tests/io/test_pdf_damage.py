@@ -1,5 +1,6 @@
 """Files past the limits are refused in one line, and random instructions are mapped as they are rendered."""
 
+import sys
 import zlib
 from contextlib import suppress
 from io import BytesIO
@@ -42,7 +43,21 @@ def sized(width, height):
     return build("/A Do", XObject=lambda pdf: {"/A": picture(pdf, pixel, Width=width, Height=height)})
 
 
+def stitched(depth, times):
+    def shadings(pdf):
+        function = pdf.make_indirect(Dictionary(FunctionType=2))
+        for _ in range(depth):
+            function = pdf.make_indirect(Dictionary(FunctionType=3, Functions=[function] * times))
+        return {"/A": Dictionary(ShadingType=2, Function=function)}
+
+    return build("/A sh", Shading=shadings)
+
+
+INLINE = f"BI /W 1 /H 1 /BPC 8 /CS /G /F [/AHx /Fl] ID {zlib.compress(SPACES).hex()}> EI"
 TOO_MUCH = {
+    "inline": (lambda: build(INLINE), "unpacks to more than"),
+    "deep functions": (lambda: stitched(40, 1), "deeper than the limit of 32"),
+    "multiplying functions": (lambda: stitched(20, 2), "limit of 100,000 parts"),
     "deflated": (lambda: packed(zlib.compress(SPACES), Name.FlateDecode), "unpacks to more than"),
     "twice": (lambda: packed(zlib.compress(zlib.compress(SPACES)), *[Name.FlateDecode] * 2), "unpacks to more than"),
     "lzw": (lambda: packed(imagecodecs.lzw_encode(SPACES), Name.LZWDecode, key="/Other"), "unpacks to more than"),
@@ -76,6 +91,17 @@ def test_the_limits_on_pages_and_on_their_size(cli, tmp_path, monkeypatch):
     assert "megapixels is past the limit" in cli("simulate", source, "-o", tmp_path / "out.tif")[2][0]
     monkeypatch.setattr("cvdtorch.io.picture.MAX_PAGES", 2)
     assert "limit of 2 pages" in cli("check", source)[2][0]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a process's time")
+def test_a_page_that_ends_the_renderer_is_one_error_and_the_next_file_is_read(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("cvdtorch.io.vector.pdf_render._SECONDS", 0.3)
+    steps = {"PatternType": 1, "PaintType": 1, "TilingType": 1, "BBox": [0, 0, 1, 1], "XStep": 1e-4, "YStep": 1e-4}
+    pdf = build(
+        "/Pattern cs /A scn 0 0 200 200 re f", Pattern=lambda p: {"/A": p.make_stream(b"0 0 1 1 re f", **steps)}
+    )
+    code, out, (error,) = cli("check", saved(pdf, tmp_path / "a.pdf"), saved(build(""), tmp_path / "b.pdf"))
+    assert (code, "a.pdf: the renderer stopped on it" in error, "b.pdf: deutan loses" in out) == (1, True, True)
 
 
 def test_forms_at_the_limit_of_depth_are_mapped(cli, tmp_path):

@@ -96,7 +96,9 @@ def test_a_claim_to_be_pdfa_stays_true_or_is_dropped(run, tmp_path, components, 
     if holds:
         assert (warnings, b"/ObjStm" in data, b"/XRef" in data, data[:8]) == ([], False, False, b"%PDF-1.3")
     else:
-        assert warnings == ["its claim to be PDF/A-1 is dropped: its new colours are RGB, and it has no RGB output intent"]
+        assert warnings == [
+            "its claim to be PDF/A-1 is dropped: its new colours are RGB, and it has no RGB output intent"
+        ]
 
 
 def test_a_field_is_redrawn_in_mapped_colours(run):

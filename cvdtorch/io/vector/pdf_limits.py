@@ -9,20 +9,22 @@ from typing import Any
 
 import imagecodecs
 import pikepdf
-from pikepdf import Name, Stream
+from pikepdf import Array, Dictionary, Name, Stream
 
 from cvdtorch.io.picture import MAX_PIXELS, TooLarge, check_pages, check_size
 from cvdtorch.io.vector.pdf_tree import annotations, appearances, content_of, contents, entry, items, streams, uses
 
-#: PDFium is not safe in threads, even on separate documents, and qpdf's limits hold for the whole process.
-ONE_AT_A_TIME = RLock()
+_ONE_AT_A_TIME = RLock()  # qpdf's limits hold for the whole process
 _BYTES = 64_000_000  # of one stream, and of the instructions of one page: PDFium needs up to 40 times as much memory
 _FULL_PAGES = 32  # a file may hold the instructions of so many pages that are at the limit
 _FORM_BYTES = 100  # to draw an empty form costs about as much as these
 _DEPTH = 32  # of forms within forms. From 40, PDFium leaves them out in silence
-_INLINE_IMAGE = re.compile(rb"BI\s*+(/.{0,400}?)\sID\s", re.DOTALL)
+_PARTS = 100_000  # of one function: a smooth gradient has a few hundred
+_INLINE_IMAGE = re.compile(rb"BI\s*+(/.{0,400}?)\sID\s(.*?)(?:\sEI\b|\Z)", re.DOTALL)
+_INLINE_FILTER = re.compile(rb"/(?:Fl|LZW|RL|A85|AHx|(?:Flate|LZW|RunLength|ASCII85|ASCIIHex)Decode)\b")
+_BUILT = (Name.Separation, Name.DeviceN, Name.Indexed, Name.Pattern, Name.ICCBased)  # spaces that name another
 _LZW = ("/LZWDecode", "/LZW")
-_RAISE = "raise --max-megapixels, or max_pixels in Python, which raises this limit too"
+RAISE = "raise --max-megapixels, or max_pixels in Python, which raises this limit too"
 
 
 def _most_bytes(max_pixels: int) -> int:
@@ -30,7 +32,7 @@ def _most_bytes(max_pixels: int) -> int:
 
 
 def _unpacks_too_far(limit: int) -> TooLarge:
-    return TooLarge(f"a stream in it unpacks to more than the limit of {limit / 1e6:,.0f} MB: {_RAISE}")
+    return TooLarge(f"a stream in it unpacks to more than the limit of {limit / 1e6:,.0f} MB: {RAISE}")
 
 
 @contextmanager
@@ -39,7 +41,7 @@ def opened(data: bytes, max_pixels: int) -> Iterator[pikepdf.Pdf]:
     limits: dict[str, Any] = dict.fromkeys(
         (f"{name}_max_memory" for name in ("flate", "run_length", "png", "tiff")), _most_bytes(max_pixels)
     )
-    with ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME:
         previous: dict[str, Any] = pikepdf.settings.set_qpdf_limits(**limits)
         try:
             with pikepdf.open(BytesIO(data)) as pdf:
@@ -52,20 +54,23 @@ def check_limits(pdf: pikepdf.Pdf, max_pixels: int) -> None:
     """Refuse a file before any of it is rendered."""
     limit = _most_bytes(max_pixels)
     check_pages(len(pdf.pages), max_pixels)
-    for stream in pdf.objects:
-        if isinstance(stream, Stream) and stream.get(Name.Type) != Name.EmbeddedFile:
-            _check_stream(stream, limit, max_pixels)
+    known: dict[tuple[int, int], tuple[int, int]] = {}
+    for thing in pdf.objects:
+        if isinstance(thing, Stream) and thing.get(Name.Type) != Name.EmbeddedFile:
+            _check_stream(thing, limit, max_pixels)
+        if entry(thing, "/Functions") is not None or (isinstance(thing, Array) and len(thing) and thing[0] in _BUILT):
+            _count_parts(thing, known)
     work, total = _Work(limit, max_pixels), 0
     for number, page in enumerate(pdf.pages, 1):
         if (size := work.of_page(page.obj)) > limit:
             raise TooLarge(
                 f"page {number} has more than the limit of {limit / 1e6:,.0f} MB of instructions, "
-                f"counting a form each time that it is drawn: {_RAISE}"
+                f"counting a form each time that it is drawn: {RAISE}"
             )
         if (total := total + size) > _FULL_PAGES * limit:
             raise TooLarge(
                 f"its pages have more than the limit of {_FULL_PAGES * limit / 1e6:,.0f} MB of instructions: "
-                f"split it, or {_RAISE}"
+                f"split it, or {RAISE}"
             )
 
 
@@ -75,14 +80,17 @@ def _check_stream(stream: Any, limit: int, max_pixels: int) -> None:
         with suppress(TypeError):
             check_size(int(stream.get(Name.Width, 0)) * int(stream.get(Name.Height, 0)), max_pixels)
         filters.pop()  # the last is undone row by row, and only as far as the image goes
-    if not (filters := [name for name in filters if isinstance(name, Name)]):
-        return
+    if filters := [name for name in filters if isinstance(name, Name)]:
+        with suppress(pikepdf.PdfError):
+            _check_unpacking(stream.read_raw_bytes(), filters, limit)
+
+
+def _check_unpacking(data: bytes, filters: list[Name], limit: int) -> None:
     with pikepdf.new() as scratch:
         try:
-            data = stream.read_raw_bytes()
             for name in filters:
                 if str(name) in _LZW:  # for which qpdf has no limit
-                    data = imagecodecs.lzw_decode(data, out=limit + 1)
+                    data = bytes(imagecodecs.lzw_decode(data, out=limit + 1))
                 else:
                     data = scratch.make_stream(data, Filter=name).read_bytes(pikepdf.StreamDecodeLevel.specialized)
                 if len(data) > limit:
@@ -133,9 +141,28 @@ class _Work:
         return self.known[key]
 
     def _check_inline_images(self, content: bytes) -> None:
-        for header in set(_INLINE_IMAGE.findall(content)):
+        for header, data in set(_INLINE_IMAGE.findall(content)):
             sides = dict(re.findall(rb"/(W|H)(?:idth|eight)?\s+(\d{1,12})", header))
             check_size(int(sides.get(b"W", 0)) * int(sides.get(b"H", 0)), self.max_pixels)
+            if filters := [Name(name.decode()) for name in _INLINE_FILTER.findall(header)]:
+                _check_unpacking(data, filters, self.limit)
+
+
+def _count_parts(thing: Any, known: dict[tuple[int, int], tuple[int, int]], level: int = 0) -> tuple[int, int]:
+    """Of a function or a colour space, each of which may be made of others; and how deep they go."""
+    if not isinstance(thing, Array | Dictionary | Stream):
+        return 0, 0
+    key = thing.objgen
+    if level + known.get(key, (0, 0))[1] > _DEPTH:
+        raise TooLarge(f"its functions or colour spaces lie within each other deeper than the limit of {_DEPTH}")
+    if key in known:
+        return known[key]
+    parts = items(thing) or [*items(entry(thing, "/Functions")), entry(thing, "/Alternate")]
+    counts, depths = zip(*(_count_parts(part, known, level + 1) for part in parts), strict=True)
+    if sum(counts) > _PARTS:
+        raise TooLarge(f"a function in it has more than the limit of {_PARTS:,} parts")
+    result = 1 + sum(counts), 1 + max(depths)
+    return known.setdefault(key, result) if thing.is_indirect else result
 
 
 def _drawn(resource: Any, resources: Any, owner: object) -> list[tuple[Any, Any, object]]:

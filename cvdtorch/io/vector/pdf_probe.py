@@ -40,7 +40,7 @@ class Probe:
                 if key in page.Resources.XObject.It:
                     del page.Resources.XObject.It[key]
             scratch.save(buffer, compress_streams=False, fix_metadata_version=False)
-        with closing(Canvas(buffer.getvalue())) as canvas:
+        with closing(Canvas(buffer.getvalue(), self.max_pixels)) as canvas:
             return canvas.render(0, width, height, alpha=True)
 
     def colors(self, space: Any, values: np.ndarray) -> np.ndarray:
