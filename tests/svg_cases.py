@@ -125,6 +125,10 @@ CASES = {
     "stops": drawing('<linearGradient id="g" style="--c:red;color:lime"><stop style="stop-color:var(--c)"/><stop '
                      'offset="1" stop-color="currentColor"/></linearGradient><rect width="120" height="60" '
                      'style="fill:url(&quot;#g&quot;)"/>'),
+    "wide stops": drawing('<linearGradient id="g"><stop stop-color="color(display-p3 .3 .6 .2)"/><stop offset="1" '
+                          'stop-color="#33c"/></linearGradient><rect width="120" height="60" fill="url(#g)"/>'),
+    "animation": bars("rect{opacity:0;animation:k 0s forwards} .b{fill:green!important}"
+                      "@keyframes k{from{fill:blue} to{opacity:1;fill:red}}"),
     "deep": drawing("<g>" * 250 + '<circle r="50" fill="red"/>' + "</g>" * 250),
     "blocks": label(f'<div style="height:20px;background:{RED}"/><p class="a"/>',
                     ".a{margin:4px 20px;height:8px;border:5px solid green;background-color:orange}"),

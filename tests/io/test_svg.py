@@ -179,7 +179,7 @@ def test_colour_functions_are_seen_as_a_browser_shows_them(svg, cli, tmp_path, p
     ("body", "words"),
     [
         ("<style>@container (width > 1px){rect{fill:red}}</style>", "@container"),
-        ('<style>@keyframes k{to{fill:red}}</style><g style="animation:1s k"/>', "animation"),
+        ('<style>@keyframes k{to{fill:red}}</style><g style="animation:1s k infinite"/>', "animation"),
         ('<g style="clip-path:circle(9px)"/>', "clip-path"),
         ('<g style="transform:translate(50%)"/>', "transform"),
         (f'<foreignObject {BOX}><canvas xmlns="http://www.w3.org/1999/xhtml"/></foreignObject>', "canvas"),

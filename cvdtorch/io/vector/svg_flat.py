@@ -19,6 +19,7 @@ from cvdtorch.io.vector.css.repaint import COLORED
 from cvdtorch.io.vector.html_boxes import box_of
 from cvdtorch.io.vector.html_draw import draw_html
 from cvdtorch.io.vector.svg_attributes import attributes_of, special_paints
+from cvdtorch.io.vector.svg_gradients import stops_between
 from cvdtorch.io.vector.svg_images import shown_picture
 from cvdtorch.io.vector.svg_limits import check_load
 from cvdtorch.io.vector.svg_size import cascade_of, size_of, view_box
@@ -122,13 +123,16 @@ class _Copy:
             else:
                 last.tail = (last.tail or "") + (child.tail or "")
         self.waiting += reversed(children)
+        if tag.endswith("Gradient"):
+            stops = {child: new for new, child, _, _ in children if name_of(child) == "stop"}
+            for stop, attributes in stops_between([(stop, self.cascade.style(stop, style)) for stop in stops]):
+                stops[stop].addprevious(etree.Element(f"{SVG}stop", attributes))
 
     def _styled(self, tag: str, style: Style) -> dict[str, str]:
         if (tag, style) not in self._attributes:
             self._attributes[tag, style] = attributes_of(tag, style, self.file.notes)
-            named = re.findall(r"[\w-]+", f"{style.get('animation')} {style.get('animation-name')}")
-            changed = (name for animation in named for name in self.cascade.sheets.animations.get(animation, ()))
-            if any(COLORED.fullmatch(name) or name.endswith("opacity") for name in changed):
+            endless = (each for each in self.cascade.animations(style) if each.last is None)
+            if any(COLORED.fullmatch(name) or name.endswith("opacity") for each in endless for name in each.changes):
                 self.file.notes.append("its animation is not part of the rendering")
         return self._attributes[tag, style]
 

@@ -3,20 +3,17 @@
 import re
 from collections.abc import Iterator
 from io import BytesIO
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from lxml import etree
 
 from cvdtorch.io.images import format_of
 from cvdtorch.io.vector import vector_kind
-from cvdtorch.io.vector.css.colors import color_of, written
 from cvdtorch.io.vector.css.html import HTML_COLORS, XHTML, html_color
 from cvdtorch.io.vector.css.numbers import share
 from cvdtorch.io.vector.css.repaint import OPACITIES, Repainter, alphas_of
-from cvdtorch.io.vector.css.syntax import words_of
-from cvdtorch.io.vector.paint import BLACK, Paint, corners
+from cvdtorch.io.vector.paint import BLACK, Paint
+from cvdtorch.io.vector.svg_gradients import stops_between
 from cvdtorch.io.vector.svg_images import repainted_image
 from cvdtorch.io.vector.svg_limits import check_load
 from cvdtorch.io.vector.svg_pins import pin_colors
@@ -36,7 +33,6 @@ from cvdtorch.io.vector.svg_tree import (
     sheet_of,
 )
 
-_RAMP_STEPS = 64
 _COLOR_ATTRIBUTES = ("fill", "stroke", "color", "stop-color", "flood-color", "lighting-color", "solid-color", "filter")
 Opacity = dict[str, float]  # of fill, stroke and stop, and of all the groups round an element
 
@@ -58,7 +54,8 @@ class _Painter:
         root, paint = self.root, self.paint
         paint.notes += ["its style sheet is another file, and is left unmapped"] * outside_styles(root)
         gradients = [g for g in root.iter("{*}linearGradient", "{*}radialGradient") if g not in self.masks]
-        new_stops = [pair for gradient in gradients for pair in self._stops_between(gradient)]
+        stops = ([(stop, self.styles[stop]) for stop in gradient.iterchildren("{*}stop")] for gradient in gradients)
+        new_stops = [pair for own in stops for pair in stops_between(own, paint.colors)]
         uses: dict[str, Opacity] = {}
         for element, opacity in self._opacities({}):
             for key, own in OPACITIES.items():
@@ -73,8 +70,8 @@ class _Painter:
         supplied = paint.color(BLACK) != BLACK or root.find(f".//{XHTML}*") is not None  # colours that nothing names
         if supplied or self.masks or self.css.met_derived or self.css.met_attributes:
             pin_colors(self.cascade, cascade_of(root, []), self.css, alphas, self.masks)
-        for following, stop in new_stops:
-            following.addprevious(stop)
+        for stop, attributes in new_stops:
+            stop.addprevious(stop.makeelement(stop.tag, attributes))
         if self.css.changed and (editor := _editor_with_a_copy(root)):
             paint.notes.append(f"{editor}'s own copy of the drawing, which it opens for editing, keeps the old colours")
 
@@ -108,24 +105,6 @@ class _Painter:
             for link in links(element) if name in (*IMAGES, "use") else ["src"] * (is_html and name == "img"):
                 if not element.get(link, "#").startswith("#"):
                     element.set(link, self._image(element.get(link), opacity))
-
-    def _stops_between(self, gradient: Any) -> list[tuple[Any, Any]]:
-        """Stops that make a gradient follow the map between its own, each with the stop that it goes before."""
-        stops, offset, added = [], 0.0, []
-        for stop in gradient.iterchildren("{*}stop"):
-            offset, style = max(offset, share(stop.get("offset"), 0)), self.styles[stop]
-            color = color_of(words_of(style.get("stop-color", "black"))[0], style.context)
-            fixed = color if not len(stop) else None  # a stop with children is animated
-            stops.append((stop, fixed and [offset, *fixed.rgb, fixed.alpha * share(style.get("stop-opacity"))]))
-        for (_, start), (stop, end) in pairwise(stops):
-            if start and end and start[0] < end[0]:
-                steps = np.linspace(start, end, _RAMP_STEPS + 1)
-                ramp = self.paint.colors(steps[:, 1:4], steps[:, 4:])
-                for place in corners(ramp)[1:-1]:
-                    inline = f"stop-color:{written(tuple(ramp[place]))}"
-                    inline += f";stop-opacity:{steps[place, 4]:.3g}" * bool(steps[place, 4] < 1)
-                    added.append((stop, stop.makeelement(stop.tag, offset=f"{steps[place, 0]:.4g}", style=inline)))
-        return added
 
     def _image(self, url: str, alpha: float) -> str:
         if (content := embedded(url)) is None:

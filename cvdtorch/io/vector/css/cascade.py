@@ -15,7 +15,7 @@ from cvdtorch.io.vector.css.numbers import FONT_SIZE, lengths, number_in
 from cvdtorch.io.vector.css.properties import ATTRIBUTES, FONT_SIZES, INHERITED, expand, longhands_of
 from cvdtorch.io.vector.css.repaint import plain_colors
 from cvdtorch.io.vector.css.selectors import wrapper
-from cvdtorch.io.vector.css.sheets import Declaration, Rule, Sheets, declarations_in
+from cvdtorch.io.vector.css.sheets import Animation, Declaration, Rule, Sheets, declarations_in
 from cvdtorch.io.vector.css.syntax import words_of
 from cvdtorch.io.vector.css.variables import Variables
 from cvdtorch.io.vector.svg_tree import ids_of, link_of, sheet_of
@@ -89,8 +89,22 @@ class Cascade:
             raise TooLarge(f"its <use> elements make more than {_STYLINGS:,} copies that are styled apart")
         key = (*self._own[element], self._rules.get((within, element), ()), parent)
         if key not in self._known:
-            self._known[key] = self._computed(list(_in_order(*key[:3])), parent)
+            declarations = list(_in_order(*key[:3]))
+            style = self._computed(declarations, parent)
+            if ends := [each for animation in self.animations(style) for each in animation.last or ()]:
+                style = self._computed(sorted([*declarations, *ends], key=lambda each: each.important), parent)
+            self._known[key] = style
         return self._known[key]
+
+    def animations(self, style: Style) -> list[Animation]:
+        """Those that it runs, each with the frame that it comes to rest on. One that never rests has ``None``."""
+        said = re.findall(
+            r"[\w-]+", " ".join(value for name, value in style.own.items() if name.startswith("animation"))
+        )
+        found = [self.sheets.animations[word] for word in said if word in self.sheets.animations]
+        if {"infinite", "reverse", "alternate", "alternate-reverse", "paused"}.intersection(said):
+            return [each._replace(last=None) for each in found]
+        return found if {"forwards", "both"}.intersection(said) else []
 
     def styles(self) -> dict[Any, Style]:
         """Of each element where it stands, in the order of the file."""

@@ -38,6 +38,7 @@ class Color(NamedTuple):
     space: str
     channels: Sequence[float | None]
     alpha: float = 1.0
+    modern: bool = False  #: whether it is mixed, relative, or in a notation that reaches past sRGB
 
     def to(self, space: str) -> list[float | None]:
         if space == self.space:
@@ -124,8 +125,9 @@ def _from_channels(name: str, parts: list[list[Token]], context: Context | None)
 
     if len(tokens) == 5 and tokens[3] in ("/", ","):
         tokens, alpha = tokens[:3], read(tokens[4], 1, 0, 1) or 0.0
+    modern = origin is not None or name not in ("rgb", "hsl", "hwb")
     channels = (read(token, whole, *bound) for token, whole, bound in zip(tokens, wholes, bounds, strict=True))
-    return Color(space, tuple(part and part / scale for part in channels), alpha)
+    return Color(space, tuple(part and part / scale for part in channels), alpha, modern)
 
 
 def _without_commas(name: str, tokens: list[Token]) -> list[Token]:
@@ -158,7 +160,7 @@ def _mixed(parts: list[list[Token]], context: Context | None) -> Color:
             channels.append(a + part * _turn(a, b, way[0] if way else "shorter"))
         else:  # premultiplied
             channels.append(a + (b - a) * (part * second.alpha / alpha if alpha else part))
-    return Color(space, tuple(channels), alpha * min(1.0, p + q))
+    return Color(space, tuple(channels), alpha * min(1.0, p + q), modern=True)
 
 
 def _weighted(tokens: list[Token], context: Context | None) -> tuple[Color, float | None]:

@@ -30,6 +30,11 @@ class Rule:
     layer: Layer
 
 
+class Animation(NamedTuple):
+    changes: set[str]
+    last: tuple[Declaration, ...] | None  #: what it ends on
+
+
 def _contents(tokens: list[Token]) -> list[Any]:
     return tinycss2.parse_blocks_contents(tokens, skip_comments=True, skip_whitespace=True)
 
@@ -40,6 +45,15 @@ def _declarations(nodes: Iterable[Any]) -> tuple[Declaration, ...]:
         for node in nodes
         if node.type == "declaration"
     )
+
+
+def _animation(frames: list[Any]) -> Animation:
+    changes, last = set[str](), tuple[Declaration, ...]()
+    for frame in frames:
+        declarations = _declarations(_contents(frame.content))
+        changes.update(each.name for each in declarations)
+        last += declarations if {"to", "100%"} & {text_of(part).lower() for part in split(frame.prelude)} else ()
+    return Animation(changes, last)
 
 
 @lru_cache(4096)
@@ -53,8 +67,7 @@ class Sheets:
         self.matcher = cssselect2.Matcher()
         #: The descriptors of each variable that ``@property`` registers.
         self.registered: dict[str, dict[str, str]] = {}
-        #: The properties that each ``@keyframes`` changes.
-        self.animations: dict[str, set[str]] = {}
+        self.animations: dict[str, Animation] = {}
         self._layers: dict[tuple[Layer, object], int] = {}
         self._namespaces: dict[str | None, str] = {}
 
@@ -93,8 +106,7 @@ class Sheets:
         elif name == "property":
             self.registered[text_of(prelude)] = {key: value for key, value, _ in _declarations(nodes)}
         elif name == "keyframes":
-            frames = (_declarations(_contents(frame.content)) for frame in nodes if frame.type == "qualified-rule")
-            self.animations[text_of(prelude)] = {each.name for frame in frames for each in frame}
+            self.animations[text_of(prelude)] = _animation([frame for frame in nodes if frame.type == "qualified-rule"])
 
     def _layer(self, layer: Layer, path: list[Token]) -> Layer:
         """Layers rank in the order in which they are first named."""
