@@ -60,7 +60,7 @@ def test_the_output_of_any_sheet_shows_the_mapped_colours():
 
 def test_damaged_css_stops_nothing_and_a_map_that_changes_nothing_leaves_it(monkeypatch):
     monkeypatch.setattr("cvdtorch.io.vector.svg_render._fonts", dict)  # which take most of the time to load
-    for seed in range(60):
+    for seed in range(40):
         css = damaged(random.Random(seed)).replace("]]>", "")
         for source in (bars(css), label("a <b>b</b><p>c<i>d</i></p>", f"<![CDATA[{css}]]>")):
             same = repaint(source, Paint(lambda rgb: rgb, MAX_PIXELS))

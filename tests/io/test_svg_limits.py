@@ -30,9 +30,11 @@ def variables(count, uses):
                 f'fill="var(--v{count})"')  # fmt: skip
 
 
+EVERY = "".join(f'<use href="#a{n}"/>' for n in range(7))
 REFUSED = {
     **{f"long {kind}": (chain(kind, 300), "more than 100 deep") for kind in LINKS},
     **{f"wide {kind}": (chain(kind, 12, 10), "multiply") for kind in LINKS},
+    "circles": (drawing("".join(f'<g id="a{n}" style="--v:{n}">{EVERY}</g>' for n in range(7))), "circles"),
     "groups": (drawing("<g>" * 5000 + "</g>" * 5000), "more than 256 deep"),
     "elements": (gzip.compress(drawing("<g/>" * 1_000_001), 1), "1,000,000 elements"),
     "html": (label("<b>" * 200 + "</b>" * 200), "HTML is nested"),

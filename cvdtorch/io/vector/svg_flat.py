@@ -44,7 +44,6 @@ class Flattener:
         self._images: dict[str, str] = {}
 
     def flat(self, root: Any, nesting: int = 0) -> Any:
-        check_load(root)
         self.notes += ["its style sheet is another file, which is not read"] * outside_styles(root)
         undrawn = (_UNDRAWN[name_of(element)] for element in root.iter(*(f"{{*}}{name}" for name in _UNDRAWN)))
         self.notes += [f"its {what} is not part of the rendering" for what in dict.fromkeys(undrawn)]

@@ -15,7 +15,6 @@ from cvdtorch.io.vector.css.repaint import OPACITIES, Repainter, alphas_of
 from cvdtorch.io.vector.paint import BLACK, Paint
 from cvdtorch.io.vector.svg_gradients import stops_between
 from cvdtorch.io.vector.svg_images import repainted_image
-from cvdtorch.io.vector.svg_limits import check_load
 from cvdtorch.io.vector.svg_pins import pin_colors
 from cvdtorch.io.vector.svg_size import cascade_of
 from cvdtorch.io.vector.svg_tree import (
@@ -39,7 +38,6 @@ Opacity = dict[str, float]  # of fill, stroke and stop, and of all the groups ro
 
 def repaint(data: bytes, paint: Paint, nesting: int = 0) -> bytes:
     root = parse(data, nesting)
-    check_load(root)
     _Painter(root, paint, nesting).run()
     return serialise(root)
 

@@ -19,9 +19,9 @@ _FAMILIES = {
     "serif_family": ("Times New Roman", "Liberation Serif", "DejaVu Serif", "Noto Serif"),
     "monospace_family": ("Courier New", "Liberation Mono", "DejaVu Sans Mono", "Noto Sans Mono"),
 }
-# A drawing within these, and without patterns, masks and filters, needs little stack and memory. Any other is rendered
-# in a process of its own.
-_SHALLOW, _SHORT_CHAIN, _FEW = 16, 2, 5000
+# A drawing within these, without dashes, patterns, masks and filters, needs little stack, memory and time. Any other
+# is rendered in a process of its own.
+_SHALLOW, _SHORT_CHAIN, _FEW_ELEMENTS, _FEW_BYTES = 16, 2, 500, 100_000
 # What that process may take: so much in any case, and more for each element, surface and pixel.
 _MEMORY, _MEMORY_AN_ELEMENT, _MEMORY_A_PIXEL = 2_000_000_000, 4000, 128
 _SECONDS, _SECONDS_AN_ELEMENT, _SECONDS_A_SURFACE, _SECONDS_A_PIXEL = 20, 2e-4, 0.02, 2e-6
@@ -77,9 +77,9 @@ def _drawing(data: bytes, max_pixels: int) -> _Drawing:
         flat.attrib.pop(name, None)
     load = check_load(flat, cut_circles=True)
     nests = file.nests or load.chain > _SHORT_CHAIN or flat.xpath("/*" * (_SHALLOW + 1))
-    is_plain = not nests and not load.surfaces and load.elements <= _FEW
     svg = etree.tostring(flat, encoding="utf-8")
-    return _Drawing(svg, list(dict.fromkeys(file.notes)), fonts, load, file.image_pixels, is_plain)
+    costly = load.surfaces or load.elements > _FEW_ELEMENTS or len(svg) > _FEW_BYTES or b"dasharray" in svg
+    return _Drawing(svg, list(dict.fromkeys(file.notes)), fonts, load, file.image_pixels, not (nests or costly))
 
 
 @cache

@@ -8,6 +8,7 @@ from cvdtorch.io.vector.css.cascade import Cascade
 from cvdtorch.io.vector.css.conditions import Size
 from cvdtorch.io.vector.css.numbers import lengths, number_in
 from cvdtorch.io.vector.css.sheets import declarations_in
+from cvdtorch.io.vector.svg_limits import check_load
 
 _WINDOW = (1280.0, 720.0)  # for a drawing that states no size
 
@@ -33,4 +34,5 @@ def size_of(root: Any) -> Size | None:
 
 
 def cascade_of(root: Any, notes: list[str]) -> Cascade:
-    return Cascade(root, size_of(root) or _WINDOW, notes)
+    """A file whose references multiply is refused first."""
+    return Cascade(root, size_of(root) or _WINDOW, notes, check_load(root).elements)

@@ -20,8 +20,8 @@ from cvdtorch.io.vector.css.syntax import words_of
 from cvdtorch.io.vector.css.variables import Variables
 from cvdtorch.io.vector.svg_tree import ids_of, link_of, sheet_of
 
-# An element is styled again for each `use` that gives it other colours, up to so often in all and for each.
-_STYLINGS, _STYLINGS_EACH = 100_000, 20
+# Uses that copy each other in circles make more copies than can be counted beforehand. So many more are allowed.
+_UNCOUNTED = 20_000
 
 
 @dataclass(eq=False)
@@ -54,9 +54,9 @@ class Style:
 
 
 class Cascade:
-    """Of a tree as it is now. ``size`` is that of the window, in pixels."""
+    """Of a tree as it is now. ``size`` is the window's, and ``drawn`` counts the elements with their copies."""
 
-    def __init__(self, root: Any, size: Size, notes: list[str]) -> None:
+    def __init__(self, root: Any, size: Size, notes: list[str], drawn: int) -> None:
         self.root, self.sheets = root, Sheets(size, notes)
         for style in root.iter("{*}style"):
             if style.get("type", "").strip().lower() in ("", "text/css"):
@@ -80,13 +80,13 @@ class Cascade:
         #: What the root inherits.
         self.top = Style(Variables(self._initial))
         self._known: dict[tuple[Any, ...], Style] = {}
-        self._left = _STYLINGS + _STYLINGS_EACH * len(elements)
+        self._left = _UNCOUNTED + 3 * (len(elements) + drawn)
 
     def style(self, element: Any, parent: Style, within: Any = None) -> Style:
         """Where it stands, or in the copy that a ``use`` makes of the element ``within``."""
         self._left -= 1
         if self._left < 0:
-            raise TooLarge(f"its <use> elements make more than {_STYLINGS:,} copies that are styled apart")
+            raise TooLarge("its <use> elements copy each other in too many circles")
         key = (*self._own[element], self._rules.get((within, element), ()), parent)
         if key not in self._known:
             declarations = list(_in_order(*key[:3]))
