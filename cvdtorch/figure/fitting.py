@@ -14,7 +14,7 @@ from cvdtorch.figure.images import apart, page_of, read_images, values_of
 from cvdtorch.figure.page import Page
 from cvdtorch.figure.read import read
 from cvdtorch.figure.reading import Panel, Reading, is_mottled
-from cvdtorch.figure.repair import as_map, repair, through
+from cvdtorch.figure.repair import as_map, repair, repair_and_judge
 from cvdtorch.figure.rule import sees_gray
 from cvdtorch.figure.scales import changes_hue
 from cvdtorch.figure.verdict import Confusion, judge
@@ -99,9 +99,8 @@ def _repair(
     reading: Reading, images: list[Tensor], viewers: Sequence[Viewer], strength: float
 ) -> tuple[Tensor, Sequence[Confusion]]:
     """A map also makes new colours of blends, which only a new reading finds. Those get one more repair."""
-    curve = repair(reading, viewers, strength)
+    curve, left = repair_and_judge(reading, viewers, strength)
     color_map = as_map(curve)
-    left = judge(through(curve, reading), viewers, False).confusions if strength else ()
     # A gray picture no longer says what differed.
     if left or not curve.any() or sees_gray(viewers):
         return color_map.table[0], left

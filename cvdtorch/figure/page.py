@@ -1,6 +1,7 @@
 """A bounded sample of an image, and the facts about its pixels that every step of a reading uses."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -178,6 +179,10 @@ class Page:
         padded = np.pad(mask, ((0, rows * cell - self.height), (0, columns * cell - self.width)), "edge").view(np.uint8)
         strips = padded.reshape(rows, cell, -1).sum(1, dtype=np.uint8)
         return np.add.reduce([strips[:, offset::cell] for offset in range(cell)]) / np.float32(cell**2)
+
+    def union(self, parts: Iterable[Array]) -> Array:
+        """The cells that are in any of some parts, of which there may be none."""
+        return np.any([np.zeros(self.grid, bool), *parts], 0)
 
     def colors(self, positions: Array) -> Array:
         return np.moveaxis(self.levels.reshape(3, -1).take(positions, 1), 0, -1).astype(np.float32, "C")

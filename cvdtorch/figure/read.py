@@ -1,6 +1,6 @@
 """From pixels to a ``Reading``. Each step takes its cells from the page: bars, pictures, and last the drawings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,27 +21,23 @@ _LETTERING = 60  # crossings of strokes on bare paper: a few letters' worth
 
 def read(page: Page, photographs: bool = True) -> Reading:
     """Without ``photographs``, what looks like one is read as a shaded drawing."""
-
-    def union(masks: Iterable[Array]) -> Array:
-        return np.any([np.zeros(page.grid, bool), *masks], 0)
-
     bars = find_bars(page)
-    taken = grown(union(cells for _, cells in bars))
+    taken = grown(page.union(cells for _, cells in bars))
     toned = find_toned(page, taken)
     pictures = identify_all(page, toned[:_MOST_PICTURES], [scale for scale, _ in bars])
     photos = whole_photographs(page, pictures) if photographs else []
-    stained = union(picture.cells for picture in pictures if picture.kind == "stained")
-    micrographs = find_micrographs(page, stained, taken | union(photos))
-    strokes = find_strokes(page, ~union(photos + micrographs))
-    glows = micrographs and stained.sum() > 0.3 * union(picture.cells for picture in pictures).sum()
+    stained = page.union(picture.cells for picture in pictures if picture.kind == "stained")
+    micrographs = find_micrographs(page, stained, taken | page.union(photos))
+    strokes = find_strokes(page, ~page.union(photos + micrographs))
+    glows = micrographs and stained.sum() > 0.3 * page.union(picture.cells for picture in pictures).sum()
     if photographs and not glows and _is_one_photograph(page, pictures, strokes):
         return Reading((_photograph(page, np.ones(page.grid, bool)),))
 
     panels = [_photograph(page, cells) for cells in photos] + [_micrograph(page, cells) for cells in micrographs]
     # The colours of a rough field are in no fill, so only its picture knows them.
     scales = bars + [(picture.scale, picture.cells) for picture in pictures if picture.scale and picture.rough]
-    taken |= grown(union(photos), 2) | grown(union(micrographs))
-    taken |= union(p.cells & (page.vivid == 0) for p in pictures if p.kind == "gray" and p.rough)
+    taken |= grown(page.union(photos), 2) | grown(page.union(micrographs))
+    taken |= page.union(p.cells & (page.vivid == 0) for p in pictures if p.kind == "gray" and p.rough)
     cutouts = [p.cells for p in pictures if p.kind not in ("gray", "field", "drawn") and taken[p.cells].mean() < 0.5]
     numbers = find_panels(page, taken)
     for number in range(numbers.max() + 1):
@@ -49,9 +45,9 @@ def read(page: Page, photographs: bool = True) -> Reading:
         here, others = ([s for s, cells in scales if (whole[cells].mean() >= 0.5) == own] for own in (True, False))
         free, shaded = whole & ~taken, [cells for cells in cutouts if whole[cells].mean() > 0.5]
         # Where many lines cross there is a small cutout too, of no colour of its own.
-        if page.vivid[union(shaded)].sum() > 0.3 * page.vivid[free].sum():
+        if page.vivid[page.union(shaded)].sum() > 0.3 * page.vivid[free].sum():
             panels.append(read_shaded(page, shaded))
-            free &= ~union(shaded)
+            free &= ~page.union(shaded)
         if free.any():
             panels.append(read_drawing(page, free, strokes, here, others))
         elif here:
@@ -74,10 +70,8 @@ def _unread(page: Page, panels: list[Panel], skipped: int) -> Iterator[str]:
 
 def _is_one_photograph(page: Page, pictures: list[Picture], strokes: Strokes) -> bool:
     """Whether pictures leave no page, or one with no lettering and nothing else drawn on it."""
-    tone = np.zeros(page.grid, bool)
     parts = [p for p in pictures if p.kind not in ("field", "drawn") and (p.kind != "gray" or p.rough)]
-    for picture in parts:
-        tone |= picture.cells
+    tone = page.union(picture.cells for picture in parts)
     # Snow or a lit wall can be as bare as paper, but a page has margins.
     bleeds = np.concatenate([tone[0], tone[-1], tone[:, 0], tone[:, -1]]).mean()
     if (page.blank.mean() < 0.1 and tone.mean() > 0.5) or (bleeds > 0.4 and tone.mean() > 0.3 and len(parts) < 5):

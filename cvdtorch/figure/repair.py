@@ -14,7 +14,7 @@ from cvdtorch.figure.goals import Goals
 from cvdtorch.figure.reading import Ink, Reading, Scale
 from cvdtorch.figure.rule import sees_gray, turns
 from cvdtorch.figure.search import QUICK, THOROUGH, search
-from cvdtorch.figure.verdict import judge
+from cvdtorch.figure.verdict import Confusion, judge
 from cvdtorch.fit.views import Viewer
 from cvdtorch.maps import hue_curve
 from cvdtorch.maps.lut import ColorLUT
@@ -22,16 +22,27 @@ from cvdtorch.maps.lut import ColorLUT
 
 def repair(reading: Reading, viewers: Sequence[Viewer], strength: float = 1.0) -> Tensor:
     """A hue curve ``(3, TONES, HUES)``. It is exactly zero for a figure that passes, unless ``strength`` is above 1."""
+    return repair_and_judge(reading, viewers, strength)[0]
+
+
+def repair_and_judge(
+    reading: Reading, viewers: Sequence[Viewer], strength: float = 1.0
+) -> tuple[Tensor, Sequence[Confusion]]:
+    """The curve of ``repair``, and what it leaves confused. A ``strength`` of 0 asks for nothing, and leaves none."""
+
+    def left_by(curve: Tensor) -> Sequence[Confusion]:
+        return judge(through(curve, reading), viewers, advise=False).confusions
+
     nothing = torch.zeros(3, hue_curve.TONES, hue_curve.HUES, dtype=torch.float32)
-    if not strength or (strength <= 1 and judge(reading, viewers, advise=False)):
-        return nothing
+    if not strength or (strength <= 1 and not left_by(nothing)):
+        return nothing, ()
     goals_at = partial(Goals, reading, viewers, max(1.0, strength) ** 0.5)
     goals = goals_at(1.0)
     if not sum(len(springs.ends) for springs in goals.springs):
-        return nothing
+        return nothing, left_by(nothing)
     fine = Cost(goals)
-    curve, value = search(Cost(goals_at(QUICK.detail)), fine, QUICK)
-    left = judge(through(curve, reading), viewers, advise=False).confusions
+    quick, value = search(Cost(goals_at(QUICK.detail)), fine, QUICK)
+    curve, left = quick, left_by(quick)
     # No search unfolds a scale for an achromat, or finds room for more inks than there is.
     if any(confusion.kind == "scale" for confusion in left) and not sees_gray(viewers):
         other, other_value = search(Cost(goals_at(THOROUGH.detail)), fine, THOROUGH)
@@ -39,9 +50,9 @@ def repair(reading: Reading, viewers: Sequence[Viewer], strength: float = 1.0) -
     curve = curve * min(1.0, strength)
     # The order of a scale is a price in the cost, and here a promise: a false contour is worse than a confusion.
     scales = [scale for panel in reading.panels for scale in panel.scales]
-    return next(
-        (share * curve for share in (1, 0.8, 0.6, 0.4) if not _folds(share * curve, scales, goals.views)), nothing
-    )
+    weaker = (share * curve for share in (1, 0.8, 0.6, 0.4))
+    curve = next((option for option in weaker if not _folds(option, scales, goals.views)), nothing)
+    return curve, left if torch.equal(curve, quick) else left_by(curve)
 
 
 def as_map(curve: Tensor) -> ColorLUT:
