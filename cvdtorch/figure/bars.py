@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cvdtorch.figure.colors import GRAY, Array, chroma, evenly, length, ucs
-from cvdtorch.figure.page import Page, Window, grown, regions, shrunk, size_of
+from cvdtorch.figure.colors import GRAY, Array, chroma, evenly, length, spaced, ucs
+from cvdtorch.figure.page import Page, Window, grown, regions, shrunk, size_of, window_of
 from cvdtorch.figure.reading import Scale
 from cvdtorch.figure.scales import STEPS, runs_on
 
@@ -26,6 +26,42 @@ def find_bars(page: Page) -> list[tuple[Scale, Array]]:
         if all(cells[page.in_cells(strip)].mean() < 0.5 for _, cells in bars) and (bar := _read_bar(page, strip)):
             bars.append(bar)
     return bars
+
+
+def find_strips(page: Page) -> list[Scale]:
+    """Bars by their shape on the paper. They are no proof of a scale, but a plot that has their colours is.
+
+    This finds those that JPEG has joined to their ticks, and those whose steps are uneven or pale.
+    """
+    solid, found = grown(shrunk(~page.near(page.ground, GRAY), 3), 3), []
+    for strip in regions(solid)[1]:
+        inner = solid[strip]
+        core = window_of(
+            (inner.mean(1, keepdims=True) > 0.5 * inner.mean(1).max()) & (inner.mean(0) > 0.5 * inner.mean(0).max())
+        )
+        rows, columns = (slice(a.start + b.start, a.start + b.stop) for a, b in zip(strip, core, strict=True))
+        height, width = size_of(core)
+        if max(height, width) < max(2 * _SHORTEST, 2 * _SLENDER * min(height, width)) or inner[core].mean() < 0.95:
+            continue
+        line, ripple = along_bar(page, (rows, columns))
+        at = np.linspace(3, len(line) - 4, STEPS).round().astype(int)
+        seen = ucs(line[at])
+        if (
+            ripple <= _EVEN * (1 + 1.5 * page.noisy)
+            and length(seen - seen[0]).max() >= _LONG
+            and runs_on(seen[spaced(seen, 8.0, 16)])
+        ):
+            found.append(Scale(line[at], bar=page.box_of((rows, columns))))
+    return found
+
+
+def along_bar(page: Page, bar: Window) -> tuple[Array, float]:
+    """Its colours ``(n, 3)``, downwards or to the right, and their mean ripple across it."""
+    levels = page.levels[:, *bar].astype(np.float32)
+    levels = levels.transpose(0, 2, 1) if levels.shape[1] > levels.shape[2] else levels
+    inner = levels[:, levels.shape[1] // 3 : levels.shape[1] - levels.shape[1] // 3]
+    line = np.median(inner, 1, keepdims=True)
+    return line[:, 0].T, float(np.abs(inner - line).mean())
 
 
 def _read_bar(page: Page, strip: Window) -> tuple[Scale, Array] | None:
@@ -51,8 +87,10 @@ def _read_bar(page: Page, strip: Window) -> tuple[Scale, Array] | None:
     if length(seen - seen[0]).max() < _LONG or not runs_on(seen[:: -(-len(seen) // 16)]):
         return None
     cells = np.zeros(page.grid, bool)
-    cells[page.in_cells((slice(start, stop), breadth) if upright else (breadth, slice(start, stop)))] = True
-    return Scale(line[at], page.places(at * page.width + middle if upright else middle * page.width + at)), cells
+    window = (slice(start, stop), breadth) if upright else (breadth, slice(start, stop))
+    cells[page.in_cells(window)] = True
+    places = page.places(at * page.width + middle if upright else middle * page.width + at)
+    return Scale(line[at], places, page.box_of(window)), cells
 
 
 def _is_plain(levels: Array, breadth: slice, way: int) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
+from cvdtorch.color.rgb import rgb_to_xyz
 from cvdtorch.fit.views import NORMAL, Viewer, appearance
 
 Array = NDArray
@@ -29,6 +30,12 @@ def distances(first: Array, second: Array | None = None) -> Array:
 def chroma(levels: Array) -> Array:
     red, green, blue = np.moveaxis(levels, -1, 0)
     return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+
+
+def luminance(levels: Array) -> Array:
+    """From 0 to 1."""
+    rgb = torch.from_numpy(np.array(levels, np.float32).reshape(-1, 3).T[:, None] / 255)
+    return rgb_to_xyz(rgb)[1].numpy().reshape(np.shape(levels)[:-1])
 
 
 def hue(levels: Array) -> Array:

@@ -37,14 +37,22 @@ def collected() -> Iterator[list[str]]:
         _notes.reset(token)
 
 
+def tell(notes: Sequence[Sequence[str]]) -> None:
+    """Pass on what there is to say of each image of a batch: to whoever collects it, or as warnings."""
+    lines = [". ".join(filter(None, own)) for own in notes]
+    if (kept := _notes.get()) is not None:
+        kept += lines
+        return
+    for index, line in enumerate(lines):
+        if line:
+            warnings.warn(f"image {index} of the batch: {line}" if len(lines) > 1 else line, stacklevel=2)
+
+
 def name_what_is_left(confusions: Sequence[Confusion], subject: str = "the figure") -> None:
     findings = [confusion.finding for confusion in confusions[:_NAMED]]
     findings += [f"and {len(confusions) - _NAMED} more"] * (len(confusions) > _NAMED)
     note = f"{subject} is still confused: {'; '.join(findings)}. Add labels or patterns, or use fewer colours"
-    if (notes := _notes.get()) is not None:
-        notes.append(note if confusions else "")
-    elif confusions:
-        warnings.warn(note, stacklevel=2)
+    tell([[note] if confusions else []])
 
 
 def fit_images(

@@ -218,6 +218,19 @@ class Page:
         return x, y
 
     def box(self, cells: Array) -> Box:
-        rows, columns = self.in_pixels(window_of(cells))
+        return self.box_of(self.in_pixels(window_of(cells)))
+
+    def box_of(self, pixels: Window) -> Box:
+        rows, columns = pixels
         left, top, right, bottom = (int(at * self.zoom) for at in (columns.start, rows.start, columns.stop, rows.stop))
         return left, top, right, bottom
+
+    def window(self, box: Box) -> Window:
+        """The pixels that stand for a box of the image."""
+        left, top, right, bottom = (max(0, round(at / self.zoom)) for at in box)
+        return slice(top, min(bottom, self.height)), slice(left, min(right, self.width))
+
+    def cells(self, box: Box) -> Array:
+        cells = np.zeros(self.grid, bool)
+        cells[self.in_cells(self.window(box))] = True
+        return cells

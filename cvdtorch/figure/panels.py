@@ -19,11 +19,7 @@ def find_panels(page: Page, taken: Array) -> Array:
     """
     from scipy.ndimage import distance_transform_edt
 
-    blocks = regions(_structures(page) & ~taken)[1]
-    least = _SMALLEST * max(page.grid)
-    large = [block for block in blocks if min(size_of(block)) >= min(least, 0.4 * min(page.grid))]
-    frames = [block for block in large if _is_frame(page, page.in_pixels(block))]
-    numbers = np.zeros(page.grid, np.intp)
+    frames, numbers = find_frames(page, taken), np.zeros(page.grid, np.intp)
     if len(frames) < 2:
         return numbers
     # What lies inside a frame, such as a legend's box, belongs to it.
@@ -31,6 +27,14 @@ def find_panels(page: Page, taken: Array) -> Array:
         numbers[frame] = number
     nearest = distance_transform_edt(numbers == 0, return_distances=False, return_indices=True)
     return np.unique(numbers[tuple(nearest)], return_inverse=True)[1].reshape(page.grid)
+
+
+def find_frames(page: Page, taken: Array) -> list[Window]:
+    """The cells within each pair of axes, frame or solid rectangle."""
+    blocks = regions(_structures(page) & ~taken)[1]
+    least = _SMALLEST * max(page.grid)
+    large = [block for block in blocks if min(size_of(block)) >= min(least, 0.4 * min(page.grid))]
+    return [block for block in large if _is_frame(page, page.in_pixels(block))]
 
 
 def _structures(page: Page) -> Array:

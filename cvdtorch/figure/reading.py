@@ -40,6 +40,7 @@ class Scale:
 
     colors: Array  #: ``(steps, 3)``, from one end to the other
     places: Array | None = None  #: ``(steps, 2)``
+    bar: Box | None = None  #: of the colour bar that it was read from, downwards or to the right
 
     def __repr__(self) -> str:
         return f"{len(self.colors)} steps from {to_hex(self.colors[0])} to {to_hex(self.colors[-1])}"

@@ -1,12 +1,20 @@
 """``Recolor``."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import torch
 from torch import Tensor
 
 from cvdtorch.checks import check_choice, check_number
-from cvdtorch.core.adaptive import AdaptiveMethod
-from cvdtorch.figure.fitting import INTENTS, fit_images
+from cvdtorch.core.adaptive import AdaptiveMethod, eager
+from cvdtorch.core.image import as_batch, color_channels, from_float, to_float, with_alpha
+from cvdtorch.core.pictures import takes_pictures
+from cvdtorch.core.precision import full_precision
+from cvdtorch.figure.colormaps import is_poor, table
+from cvdtorch.figure.fitting import INTENTS, collected, fit_images, tell
+from cvdtorch.figure.images import apart, values_of
+from cvdtorch.figure.redraw import redraw
 from cvdtorch.fit.search import fit_curves
 from cvdtorch.fit.settings import PHOTO, cheaper
 from cvdtorch.fit.views import NORMAL, Viewer
@@ -31,6 +39,9 @@ class Recolor(AdaptiveMethod):
         intent: ``"auto"`` reads each image on the CPU, to tell a figure from a photograph. ``"photo"`` takes every
             image for a photograph, whose skin and familiar things stay recognisable, and never leaves the device.
             ``"figure"`` takes none for one, and parts the main hues of a photograph as if they were a chart's.
+        scale: the name of a good colour scale, such as ``"viridis"``. Each confused or rainbow scale of a figure is
+            redrawn in it on the CPU, value for value, and the rest is repaired as usual. The result is then no map of
+            colours, so there is no ``fit``, and redrawn pixels have no gradient.
 
     >>> import torch
     >>> red_and_green = torch.tensor([[200, 110], [80, 135], [60, 50]], dtype=torch.uint8)[:, None]
@@ -39,6 +50,7 @@ class Recolor(AdaptiveMethod):
     """
 
     differentiable = False
+    scale: str | None = None  # for a module that was pickled without one
 
     def __init__(
         self,
@@ -47,18 +59,70 @@ class Recolor(AdaptiveMethod):
         *,
         strength: float = 1.0,
         intent: str = "auto",
+        scale: str | None = None,
     ) -> None:
         super().__init__()
         names, self.severity = check_viewers(deficiency, severity)
         self.deficiency = names[0] if isinstance(deficiency, str) and len(names) == 1 else names
         self.strength = check_number("strength", strength, 0, 4)
         self.intent = check_choice("intent", intent, INTENTS)
+        self.scale = scale
+        if scale is not None:
+            if not isinstance(scale, str):
+                raise TypeError(f"scale is the name of a colour scale, such as 'viridis', got {scale!r}")
+            if intent == "photo":
+                raise ValueError(f"the intent 'photo' reads no scale to redraw in {scale!r}: drop one of the two")
+            if apart(is_poor, table(scale), self._viewers):
+                raise ValueError(f"the scale {scale!r} is itself confused or a rainbow: use one such as 'viridis'")
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in super().arguments().items() if value is not None}
+
+    @property
+    def pointwise(self) -> bool:
+        return self.scale is None
+
+    @takes_pictures
+    def forward(self, image: Tensor) -> Tensor:
+        return super().forward(image) if self.scale is None else self._with_scale(image, self.scale)
+
+    @eager
+    def _with_scale(self, image: Tensor, scale: str) -> Tensor:
+        batch, ordinary = (
+            as_batch(image),
+            Recolor(self.deficiency, self.severity, strength=self.strength, intent=self.intent),
+        )
+        try:
+            wanted = batch.numel() and batch.shape[1] > 1 and self.strength and self.severity
+            plain = values_of(batch) if wanted else None
+        except RuntimeError as error:
+            raise ValueError("a scale cannot be redrawn under vmap: call the module on the whole batch") from error
+        if plain is None:
+            return ordinary(image)
+        with full_precision(batch):
+            done = [self._redraw(one, values, scale, ordinary) for one, values in zip(batch, plain, strict=True)]
+            results = torch.stack([result for result, _ in done])
+        tell([notes for _, notes in done])
+        return self._shaped_like(image, results)
+
+    def _redraw(self, image: Tensor, values: Tensor, scale: str, ordinary: "Recolor") -> tuple[Tensor, list[str]]:
+        """The rest is repaired with the new scale in view, and the new scale is left as it is."""
+        colors, where, notes = apart(redraw, values.detach(), table(scale), self._viewers, self.intent == "auto")
+        colors, where = from_float(to_float(colors), image.dtype).to(image.device), where.to(image.device)
+
+        def redrawn(under: Tensor) -> Tensor:
+            return with_alpha(torch.where(where, colors, color_channels(under)), under)
+
+        with collected() as left:
+            return redrawn(ordinary(redrawn(image))), notes + left
 
     @property
     def _viewers(self) -> list[Viewer]:
         return [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
+        if self.scale is not None:
+            raise ValueError(f"with scale={self.scale!r} the result is no colour map: call the module, or drop scale")
         tables = fit_images(batches, joint, self.intent, self._viewers, self.strength, self._fit_photographs)
         return ColorLUT(tables, channels=None)
 

@@ -1,0 +1,151 @@
+"""Fields: the parts of a page whose colours are the values of a poor scale, each with the key to those values.
+
+A red line in another plot has a colour of jet too. So a plot goes with a key only if it lies beside that key's colour
+bar, or if it shows too much of the scale for chance.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cvdtorch.figure.bars import find_strips
+from cvdtorch.figure.colormaps import is_poor
+from cvdtorch.figure.colors import Array, ucs
+from cvdtorch.figure.keys import EXACT, Key, key_of_bar, known_keys
+from cvdtorch.figure.page import Page, filled, grown, size_of, window_of
+from cvdtorch.figure.plots import BINS, Field, Match, Plot, find_plots
+from cvdtorch.figure.reading import Box, Reading, Scale
+from cvdtorch.figure.rule import turns
+from cvdtorch.fit.views import Viewer
+
+# So many bins of values are no chance: in thin marks, in areas, and in areas where no bar says which plots are meant.
+_LINES, _AREAS, _CLASSES = 8, 10, 5
+_FAT = 0.25  # of the page's shorter side: a broader strip is a field that happens to run one way
+_TURN = 10  # in pixels: a strip whose lightness turns more often is a bundle of lines
+_FALLS_BACK = "so it is not redrawn and gets the ordinary repair"
+
+
+def find_fields(page: Page, reading: Reading, viewers: Sequence[Viewer]) -> tuple[list[Field], list[str]]:
+    """The fields to redraw, colour bars included, and notes on what cannot be recovered or is a guess."""
+    scales = list(dict.fromkeys(scale for panel in reading.panels for scale in panel.scales))
+    bars = _bars(page, scales)
+    plots = find_plots(page, reading, page.union(bar.cells for bar in bars.values()))
+    # Only a plot that plainly shows its colours makes a bar of a strip.
+    bars = {s: bar for s, bar in bars.items() if s in scales or any(_is_plain(plot.match(bar.key)) for plot in plots)}
+    served = _serve(list(bars.values()), plots)
+
+    fields, notes = list[Field](), list[str]()
+    for scale, bar in bars.items():
+        own, place = [field for field in served.values() if field.key is bar.key], (bar.solid or ())[:2]
+        if not is_poor(bar.key.colors if bar.key.name else scale.colors, viewers):
+            continue
+        if bar.key.repeats(max([EXACT / 2, *(field.reach for field in (bar, *own) if field.noisy)])):
+            notes.append(f"the scale at {place} has one colour for two values, {_FALLS_BACK}")
+        elif own or not plots:
+            fields += [*own, bar]
+        else:
+            notes.append(f"no plot holds just the colours of the bar at {place}, {_FALLS_BACK}")
+
+    known = _without_bars([plot for plot in plots if plot not in served], bool(fields), viewers)
+    for key in dict.fromkeys(match.field.key for match in known):
+        if np.ptp(np.concatenate([match.bins for match in known if match.field.key is key])) < BINS / 4:
+            notes.append(f"a scale with no colour bar is taken for a small part of {key.name}")
+    fields += [match.field for match in known]
+
+    for plot in plots:
+        if plot not in served and all(field.cells is not plot.cells for field in fields) and not plot.photograph:
+            matches = (plot.match(key, tints=False) for key in dict.fromkeys(field.key for field in fields))
+            if any(match.share > 0.7 and len(match.bins) >= _CLASSES for match in matches):
+                notes.append(
+                    f"the plot at {page.box(plot.marks)[:2]} has some colours of the old scale, and keeps them"
+                )
+
+    done = page.union(field.cells for field in (*fields, *served.values(), *bars.values()))
+    for scale in scales:
+        if scale.places is not None and is_poor(scale.colors, viewers):
+            x, y = (scale.places / page.zoom // page.cell).astype(int).T
+            if done[y, x].mean() < 0.5:
+                middle = tuple(scale.places[len(x) // 2].tolist())
+                notes.append(f"the scale at {middle} is no known one and no colour bar was found, {_FALLS_BACK}")
+                break
+    return fields, notes
+
+
+def _bars(page: Page, scales: list[Scale]) -> dict[Scale, Field]:
+    """Those of the reading, and the strips of which it has read nothing, or just a part."""
+    bars, reach = dict[Scale, Field](), 2 * EXACT if page.noisy else EXACT
+    for scale in [*scales, *find_strips(page)]:
+        if not scale.bar:
+            continue
+        breadth, span = sorted(size_of(page.window(scale.bar)))
+        if breadth > _FAT * min(page.height, page.width) or span < _TURN * len(turns(ucs(scale.colors)[:, 0])):
+            continue
+        cells = _with_arrows(page, scale.bar)
+        same = [other for other, bar in bars.items() if bar.cells[page.cells(scale.bar)].mean() > 0.2]
+        if all(max(size_of(window_of(bars[other].cells))) < 0.8 * max(size_of(window_of(cells))) for other in same):
+            bars = {other: bar for other, bar in bars.items() if other not in same}
+            key = key_of_bar(page, scale.colors, scale.bar)
+            bars[scale] = Field(cells, key, reach, page.ground, solid=scale.bar, slack=2 * EXACT)
+    return bars
+
+
+def _is_plain(match: Match) -> bool:
+    """Whether a plot shows a scale, wherever the bar may be."""
+    key = match.field.key
+    least = min(_AREAS if match.broad else _LINES, len(key.colors) // 2 if key.stepped else BINS)
+    return match.share > 0.7 and len(match.bins) >= (2 if match.field.solid else max(3, least))
+
+
+def _serve(bars: list[Field], plots: list[Plot]) -> dict[Plot, Field]:
+    """Each bar serves the nearest plot that has its colours, and a plot that plainly shows a scale takes a bar."""
+    matches, served = {(plot, bar): plot.match(bar.key) for plot in plots for bar in bars}, dict[Plot, Field]()
+    gaps = {}
+    for (plot, bar), match in matches.items():
+        gap = _gap(plot.cells if plot.framed else plot.marks, bar.cells)
+        least = min((_gap(other.cells, bar.cells) for other in plots if other.framed), key=sum, default=gap)
+        beside = gap.min() == 0 and gap.max() <= 2 * least.max() + 4
+        if _is_plain(match) or (beside and match.share > (0.5 if plot.solid else 0.75)):
+            # A plain match counts as nearer than one that may be chance.
+            gaps[plot, bar] = (gap.sum() + 3) / (4 if _is_plain(match) else 1) / match.share
+    nearest = sorted(gaps, key=gaps.__getitem__)
+    for plot, bar in nearest:
+        if plot not in served and all(field.key is not bar.key for field in served.values()):
+            served[plot] = matches[plot, bar].field
+    for plot, bar in nearest:
+        best = max(matches[plot, other].share for other in bars)
+        if plot not in served and _is_plain(match := matches[plot, bar]) and match.share > best - 0.05:
+            served[plot] = match.field
+    return served
+
+
+def _without_bars(plots: list[Plot], barred: bool, viewers: Sequence[Viewer]) -> list[Match]:
+    """The plots that show a known scale. One that leaves no doubt vouches for a legend, which shows less."""
+    sure = dict[Plot, Match]()
+    for plot in plots:
+        match = min((plot.match(key, tints=False) for key in known_keys()), key=lambda match: match.off)
+        least = _LINES if not plot.broad else _AREAS if barred and not plot.solid else _CLASSES
+        if match.off < 0.5 and len(match.bins) >= least and is_poor(match.field.key.colors, viewers):
+            sure[plot] = match
+    keys: list[Key] = list(dict.fromkeys(match.field.key for match in sure.values()))
+    for plot in plots:
+        for match in (plot.match(key, tints=False) for key in keys if plot not in sure):
+            if _is_plain(match) or (not plot.framed and match.share > 0.7 and len(match.bins) >= _CLASSES - 1):
+                sure[plot] = match
+    return list(sure.values())
+
+
+def _with_arrows(page: Page, bar: Box) -> Array:
+    """The cells of a colour bar, and those beyond its ends as far as its colour goes on."""
+    from scipy.ndimage import binary_propagation
+
+    left, top, right, bottom = bar
+    more = max(right - left, bottom - top) // 8
+    x, y = (0, more) if bottom - top > right - left else (more, 0)
+    lane = page.cells((left - x, top - y, right + x, bottom + y))
+    return grown(filled(binary_propagation(page.cells(bar), mask=lane & (page.vivid > 0.1))))
+
+
+def _gap(first: Array, second: Array) -> Array:
+    """In cells, down and across, between the rectangles round two parts."""
+    sides = zip(window_of(first), window_of(second), strict=True)
+    return np.array([max(0, a.start - b.stop, b.start - a.stop) for a, b in sides])
