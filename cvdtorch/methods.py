@@ -24,6 +24,7 @@ METHODS = (
     Method("LightnessEmbedding", "recolor", "lightness"),
     Method("AffineRecolor", "recolor", "affine"),
     Method("Color2GrayPlus", "recolor", "color2gray-plus"),
+    Method("Patterns", "recolor"),
     Method("Decolor", "gray", "decolor"),
     Method("Color2Gray", "gray", "color2gray"),
     Method("ProjectionGray", "gray", "projection"),

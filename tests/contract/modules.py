@@ -21,6 +21,7 @@ MODULES = {
     "lut": (lambda: cvd.bake_lut(cvd.Simulate("deutan"), 9), "grays smooth static"),
     "rigid": (partial(cvd.RigidTransform, (0.3, 0.1, -0.1), (2, 3, -4)), "smooth static"),
     "recolor": (partial(cvd.Recolor, "deutan"), "grays static fits iterative"),
+    "patterns": (partial(cvd.Patterns, "deutan"), "grays local"),
     "net": (partial(cvd.RecolorNet, "deutan"), "grays smooth static fits"),
     "affine": (partial(cvd.AffineRecolor, "protan"), "static fits iterative"),
     "embedding": (partial(cvd.LightnessEmbedding, "protan"), "fits"),
