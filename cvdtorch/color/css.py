@@ -92,7 +92,7 @@ def nearest_name(word: str) -> str | None:
 def _parsed(text: Any) -> color4.Color | None:
     if not isinstance(text, str):
         return None
-    text = text.strip().lower()
+    text = text.removeprefix("\ufeff").strip().lower()  # the first line of a file from Windows
     try:
         color = color4.parse_color(f"#{text}" if _BARE_HEX.fullmatch(text) else text)
     except (ValueError, OverflowError):  # tinycss2's, for an empty color() and for a number of 400 digits

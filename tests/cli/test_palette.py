@@ -66,7 +66,7 @@ def test_a_list_may_be_pasted_from_code(cli):
 def test_css_colours_need_no_extra_and_a_lone_gray_is_still_the_scale(cli, monkeypatch):
     assert report(cli, "gray")["kind"] == "scale"
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    pasted = "['Navy', 'rgb(255, 170, 0)'], hsl(0 0% 60%)"
+    pasted = "\ufeff[“Navy”, 'rgb(255, 170, 0)'], hsl(0 0% 60%)"
     assert report(cli, pasted, "--background", "ivory")["colors"] == ["#000080", "#ffaa00", "#999999"]
     assert report(cli, "red")["colors"] == ["#ff0000"]
 

@@ -8,8 +8,8 @@ from cvdtorch.cli.messages import say
 from cvdtorch.cli.options import Deficiencies, Json, Severity, viewers
 from cvdtorch.viewers import DEFICIENCIES, TRITANS_ARE_RARE, only_tritan
 
-# A function with its arguments, or a word. A list may be pasted from code, with its quotes, commas and brackets.
-_WORD = re.compile(r"""[\w-]+\((?:[^()]|\([^()]*\))*\)|[^\s,;'"\[\]]+""")
+# A function with its arguments, or a word. A list may be pasted from code or a file, with quotes, commas and brackets.
+_WORD = re.compile(r"""[\w-]+\((?:[^()]|\([^()]*\))*\)|[^\s,;'"‘’“”\[\]\ufeff]+""")
 
 
 def command(
