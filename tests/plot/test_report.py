@@ -37,11 +37,12 @@ def test_letters_stay_on_the_picture_and_off_each_other():
         assert min(math.dist(*two) for two in combinations(labels, 2)) >= 20
 
 
-def test_a_pin_leaves_the_legend_for_the_largest_fill_of_its_own_panel():
+def test_a_pin_leaves_the_legend_for_the_largest_fill_of_its_own_panel_and_a_crossing_for_a_clear_stretch():
     image = torch.full((3, 200, 320), 255, dtype=torch.uint8)
     image[1:, 10:18, 10:24] = image[1:, 100:140, 60:100] = image[1:, 20:180, 180:300] = 0  # a key, a bar, another panel
     image[:2, 50, 10:150] = 0  # a hairline
+    image[::2, 20:90, 28] = 0  # and one that crosses it, two pixels from its place
     found = [Confusion("deutan", "flat", ("#ff0000", "#0000ff"), ((12, 12), (30, 50)), 50, 5, "")]
     board = Board(image, (0, 0, 320, 200), [(0, 0, 160, 200), (160, 0, 320, 200)])
     points = [at for pin in board.pins(found, letters_for(found)) for at in (3.2 * pin.x, 2 * pin.y)]
-    assert points == pytest.approx([80, 120, 30, 50], abs=1)
+    assert points == pytest.approx([80, 120, 39, 50], abs=1)
