@@ -4,8 +4,9 @@ import os
 import shlex
 import subprocess
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import redirect_stderr
+from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from cvdtorch.cli.finding import is_known, name_some, real
 from cvdtorch.cli.pictures import DocumentPage, read_frames
 from cvdtorch.cli.pipes import PIPE
 from cvdtorch.cli.plan import check_output
-from cvdtorch.figure.verdict import Confusion, Verdict
+from cvdtorch.figure.verdict import PHOTOGRAPH, Confusion, Verdict
 from cvdtorch.io.files import write_bytes
 from cvdtorch.plot.report.cards import SIDE, Card, make_card
 from cvdtorch.plot.report.pages import page
@@ -55,26 +56,31 @@ class Gallery:
         for entry in report["viewers"].values():
             for found in entry["confusions"]:
                 pages[found["page"] or ""][_confusion(found)] = found.get("accepted", False)
-        labels, cards = list(pages) or [self.first[0]], []
-        for label, image in self._frames(source, labels):
-            accepted = [confusion for confusion, known in pages[label].items() if known]
-            own = (note.removeprefix(f"{label}: ") for note in report["notes"] if _is_about(note, [label]))
-            verdict = Verdict(tuple(pages[label]), tuple(own) if pages[label] or not label else ())
-            card = make_card(
-                image, verdict, self.names, self.severity, accepted, self.side, isinstance(label, DocumentPage)
-            )
-            card.name, card.page, card.command = str(source), label if pages[label] else "", self._command(source)
-            cards.append(card)
-        first, shown = cards[0], [card.page for card in cards if card.page]
-        if labels != [""]:
-            first.notes += [note for note in report["notes"] if not _is_about(note, shown)]
-            first.notes += [] if shown else [f"{self.first[0]} is shown, of {report['pages']} that were read"]
+        frames = self._frames(source, list(pages))
+        cards = [self._card(source, label, image, pages[label], report["notes"]) for label, image in frames]
+        first = cards[0]
+        if report["pages"] > 1:
+            shown = tuple(f"{card.page}: " for card in cards)
+            first.notes += [note for note in report["notes"] if not note.startswith(shown)]
+            if not first.repaired:  # its first page stands for them all
+                photographs = sum(note.endswith(PHOTOGRAPH) for note in report["notes"])
+                first.status = "unjudged" if photographs == report["pages"] else "clear"
+                first.notes, first.page = [f"{first.page} is shown, of {report['pages']}", *report["notes"]], ""
         if all(card.status != "confused" for card in cards) and (past := list(_past_limits(report))):
             first.status, first.notes = "limit", [*past, *first.notes]
         self.files[str(source)] = cards
 
-    def _frames(self, source: Path, labels: list[str]) -> Iterator[tuple[str, Tensor]]:
-        if self.first[0] in labels:
+    def _card(self, source: Path, label: str, image: Tensor, found: dict[Confusion, bool], notes: list[str]) -> Card:
+        """``found`` says of each confusion whether it is accepted, and ``notes`` are those of the whole file."""
+        prefix, accepted = f"{label}: " if label else "", [confusion for confusion in found if found[confusion]]
+        verdict = Verdict(tuple(found), tuple(note.removeprefix(prefix) for note in notes if note.startswith(prefix)))
+        card = make_card(
+            image, verdict, self.names, self.severity, accepted, self.side, isinstance(label, DocumentPage)
+        )
+        return replace(card, name=str(source), page=label, command=self._command(source))
+
+    def _frames(self, source: Path, labels: Collection[str]) -> Iterator[tuple[str, Tensor]]:
+        if not labels or self.first[0] in labels:
             yield self.first
         waiting, frames = set(labels) - {self.first[0]}, read_frames(source, self.max_pixels, sharp=True)
         if waiting and source != PIPE and not source.is_file():
@@ -100,7 +106,7 @@ class Gallery:
         self, target: Path, inputs: list[Path], reports: list[dict[str, Any]], skipped: dict[Path, str], baseline: str
     ) -> None:
         """The worst file comes first, with its pages in their order. ``skipped`` gives the reason for each."""
-        files = sorted(self.files.values(), key=lambda cards: max(card.gravity for card in cards), reverse=True)
+        files = sorted(self.files.values(), key=_gravity, reverse=True)
         cards = sorted((card for cards in files for card in cards), key=lambda card: _STATUSES.index(card.status))
         errors = [report["error"] for report in reports if report["path"] not in self.files]
         facts = {"subject": name_some(inputs), "errors": errors, "skipped": [*skipped.values()], "baseline": baseline}
@@ -108,12 +114,12 @@ class Gallery:
         write_bytes(text.encode("utf-8", "backslashreplace"), target)  # a file's name may be no Unicode
 
 
+def _gravity(cards: list[Card]) -> tuple[bool, tuple[bool, float, int]]:
+    return max((card.status == "confused", card.gravity) for card in cards)
+
+
 def _confusion(found: dict[str, Any]) -> Confusion:
     return Confusion(**{key: value for key, value in found.items() if key not in ("page", "accepted")})
-
-
-def _is_about(note: str, labels: list[str]) -> bool:
-    return any(not label or note.startswith(f"{label}: ") for label in labels)
 
 
 def _past_limits(report: dict[str, Any]) -> Iterator[str]:

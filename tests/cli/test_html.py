@@ -11,6 +11,7 @@ import torch
 from daltonlens import simulate
 from judges import nearest
 from PIL import Image
+from skimage import data
 from support import CONFUSED, TAB10, array, colors, from_hex, halves
 
 from cvdtorch.cli import main
@@ -154,3 +155,11 @@ def test_a_page_never_replaces_what_it_was_not_meant_to(cli, tmp_path, monkeypat
     code, out, (line,) = cli("check", "a.png", "--html", name, *["--overwrite"] * (name != "old.html"))
     assert (code, out, "--overwrite" in line or "such as report.html" in line) == (1, "", True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine", "mine"]
+
+
+def test_pages_of_photographs_have_no_verdict_and_the_page_does_not_skip_itself(cli, tmp_path):
+    write_picture(Picture([data.astronaut()[::4, ::4]] * 2), tmp_path / "pages.tif")
+    (tmp_path / "a.html").touch()
+    assert cli("check", tmp_path, "--html", tmp_path / "a.html", "--overwrite")[::2] == (0, [])
+    text = (tmp_path / "a.html").read_text("utf-8")
+    assert ('id="unjudged"' in text, "Page 2: it is a photograph" in text, 'id="skipped"' in text) == (1, 1, 0)

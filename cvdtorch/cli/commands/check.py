@@ -58,7 +58,7 @@ def command(
       cvdtorch check figures/ --strict --baseline old.json
     """
     from cvdtorch.cli.baseline import JSON_VERSION, Baseline, only_new
-    from cvdtorch.cli.finding import find_files, is_folder, name_some
+    from cvdtorch.cli.finding import find_files, is_folder, name_some, real
     from cvdtorch.cli.gallery import Gallery, check_target
     from cvdtorch.cli.pictures import read_frames
     from cvdtorch.cli.plan import check_jobs, check_output, writes_one_file
@@ -88,7 +88,8 @@ def command(
     known = Baseline(baseline, sources, names, amount) if baseline else None
     if known and not strict:
         say("note: without --strict, a confusion that the baseline does not list is named, but does not fail")
-    if ignored:
+    own = {real(path) for path in (html, baseline) if path}
+    if ignored := [path for path in ignored if real(path) not in own]:
         say(f"note: skipped, as no image, figure or video: {name_some(ignored)}")
     skipped = {path: f"{path}: no image, figure or video" for path in ignored}
 
