@@ -124,6 +124,8 @@ def cases(photo: np.ndarray, device: torch.device, compile_too: bool, folder: Pa
     image = to_tensor(photo).to(device)
     yield from maps(photo, image)
     yield from fits(photo, image, ("Recolor",), ("Decolor",))
+    auto, plain = (partial(cvdtorch.Recolor("deutan", intent=intent), image) for intent in ("auto", "photo"))
+    yield Case("`Recolor`, telling that it is a photograph", '`intent="photo"`', auto, plain)
     yield from short_jobs(photo, device, folder)
     yield from harder_cases(photo, image)
     yield from fits(photo, image, ("LightnessEmbedding", "AffineRecolor"), ("Color2Gray", "ProjectionGray"))

@@ -18,6 +18,11 @@ class RandomCVDKornia(IntensityAugmentationBase2D):
 
     ``deficiencies``, ``severity``, ``model``, ``mean`` and ``std`` are as for ``RandomCVD``; ``p``, ``same_on_batch``
     and ``keepdim`` are kornia's. Its params are ``kind`` (0 protan, 1 deutan, 2 tritan, 3 achromat) and ``severity``.
+
+    >>> import torch
+    >>> from kornia.augmentation import AugmentationSequential
+    >>> augment = AugmentationSequential(RandomCVDKornia(p=0.5), data_keys=["input", "mask"])
+    >>> images, masks = augment(torch.rand(4, 3, 32, 32), torch.zeros(4, 1, 32, 32))
     """
 
     def __init__(

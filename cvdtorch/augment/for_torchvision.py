@@ -49,9 +49,15 @@ def _keeping_type(function: Callable[[Tensor], Tensor], item: Any) -> Any:
 class ImageTransform(_ColorTransform):
     """Any cvdtorch module as a torchvision v2 transform.
 
-    It takes tensors, ``tv_tensors.Image`` and ``Video``, PIL images and nested samples, and returns the same types.
-    Masks, boxes and labels pass through. An adaptive method fits one map to each clip of a video. After
-    ``Normalize``, pass its ``mean`` and ``std``: it is then undone and redone.
+    It changes every ``tv_tensors.Image``, ``Video`` and colour PIL image of a nested sample, and returns the same
+    types. If there is none, it changes the first plain tensor of three or more dimensions, or the first gray or palette
+    PIL image. Masks, boxes and labels pass through. A NumPy image is taken alone, and refused in a sample: put
+    ``v2.ToImage()`` first. A method that fits a map fits one to each clip of a video.
+
+    Args:
+        module: a module of this package, or an ``nn.Sequential`` of them.
+        mean: with ``std``, the values of a ``Normalize`` that the images have been through. It is undone and redone.
+        std: see ``mean``. For images in [-1, 1], both are 0.5.
 
     >>> from cvdtorch import Decolor
     >>> ImageTransform(Decolor())(Image.new("RGB", (8, 8), "red")).mode
@@ -82,6 +88,8 @@ class ImageTransform(_ColorTransform):
 class RandomCVD(_ColorTransform):
     """Simulate a randomly drawn deficiency. It takes and returns what ``ImageTransform`` does.
 
+    Draws come from torch's global generator, which a ``DataLoader`` seeds. A batch of mixed viewers is one pass.
+
     Args:
         deficiencies: the ones to draw from, with equal chances.
         severity: a number, or ``(low, high)`` to draw uniformly.
@@ -89,6 +97,10 @@ class RandomCVD(_ColorTransform):
         model: ``"brettel"``, ``"vienot"`` or ``"machado"``.
         per_image: draw for each image of a batch or a list, and not once for the call. A clip gets one draw.
         mean: with ``std``, the values of a ``Normalize`` that the images have been through. It is undone and redone.
+        std: see ``mean``.
+
+    >>> RandomCVD(severity=(0.3, 1.0), per_image=True)(torch.rand(8, 3, 32, 32)).shape
+    torch.Size([8, 3, 32, 32])
     """
 
     def __init__(

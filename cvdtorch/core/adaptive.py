@@ -56,7 +56,9 @@ class AdaptiveMethod(Module):
     def fit(self, images: Tensor | Sequence[Tensor], joint: bool = False) -> ColorMap:
         """Fit one map for each image, or with ``joint=True`` one map for them all.
 
-        ``images`` is a ``(..., C, H, W)`` tensor, a PIL image or an array, or a list of them of any sizes.
+        Args:
+            images: a ``(..., C, H, W)`` tensor, a PIL image or an array, or a list of them of any sizes.
+            joint: whether one map serves them all, so that a colour means the same in each.
         """
         return self._traced_or_not(self._fit_images)(images, joint)
 

@@ -43,6 +43,12 @@ class Steady(Module):
     Args:
         method: any method that has ``fit``, such as ``Recolor("deutan")``.
         cut: the share of the colour histogram, from 0 to 1, that must change between two frames to make a cut.
+            A shot that drifts as far from the frame that was fitted gets its fade, which can take several seconds.
+
+    >>> from cvdtorch import ProjectionGray
+    >>> live = Steady(ProjectionGray())
+    >>> [live(frame).shape for frame in torch.rand(2, 3, 8, 8)]
+    [torch.Size([1, 8, 8]), torch.Size([1, 8, 8])]
     """
 
     def __init__(self, method: AdaptiveMethod, *, cut: float = 0.3) -> None:

@@ -32,7 +32,9 @@ class RecolorNet(AdaptiveMethod, ViewerWeights):
     """``Recolor`` for photographs in one pass: a small network maps a soft histogram to a hue curve.
 
     It has no search and no branch on data, so it compiles and exports whole, and the gradient flows through the fit.
-    Grays stay put. Its weights are parameters: ``requires_grad_(False)`` freezes them, which is faster for floats.
+    Grays stay put. Its weights are parameters: ``requires_grad_(False)`` freezes them. Integer images, and calls in a
+    ``DataLoader`` worker, never record a gradient. On a GPU, a batch of images of up to 512×512 goes through at once,
+    so its memory grows with the batch.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``.

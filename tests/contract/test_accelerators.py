@@ -56,7 +56,7 @@ def test_a_batch_launches_what_one_image_does_and_neither_uploads_nor_waits(name
     module, images = make(name).to("meta"), torch.empty(64, 3, 224, 224, device="meta", dtype=torch.uint8)
     one, many = count(module, images[:1]), count(module, images)  # the first call warms it
     assert many.kernels <= 1.2 * one.kernels
-    assert one.kernels <= 6000 or name != "recolor"
+    assert many.kernels <= 2500 or name != "recolor"
     assert (many.uploads, many.waits) == (0, 0)
 
 
