@@ -6,7 +6,7 @@ import re
 import sys
 from collections import defaultdict
 from contextlib import suppress
-from itertools import product
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -125,10 +125,10 @@ def _contents(document: Any) -> tuple[float, dict[str, dict[str, list[Found]]]]:
 
 
 def _checked(found: Found) -> Found:
-    colors, steps = list(found["colors"]), list(found.get("steps", ()))
+    kind, colors, steps = found["kind"], list(found["colors"]), list(found.get("steps", ()))
     if len(colors) != 2 or len(steps) == 1 or not all(re.fullmatch("#[0-9a-fA-F]{6}", c) for c in colors + steps):
         raise TypeError
-    return found | {"kind": found["kind"]}
+    return {"kind": kind, "colors": colors, "steps": steps, "places": found.get("places"), "page": found.get("page")}
 
 
 def _match(old: list[Found], new: list[Found]) -> tuple[set[int], int]:
@@ -139,13 +139,14 @@ def _match(old: list[Found], new: list[Found]) -> tuple[set[int], int]:
     """
     from scipy.optimize import linear_sum_assignment
 
-    costs = np.full((len(old), len(new)), _UNLIKE)
-    old_colors, new_colors = ([(_seen(f["colors"]), _seen(f.get("steps", ()))) for f in each] for each in (old, new))
-    for (before, listed), (now, found) in product(enumerate(old), enumerate(new)):
-        drift = _drift(*old_colors[before], *new_colors[now])
-        if listed["kind"] == found["kind"] and drift <= np.clip(_SHARE * found["normal"], _LEAST_DRIFT, _MOST_DRIFT):
-            moved = listed.get("places") != [list(place) for place in found["places"]]
-            costs[before, now] = drift + 0.2 * moved + 0.1 * (listed.get("page") != found["page"])
+    costs, drift_of = np.full((len(old), len(new)), _UNLIKE), cache(_drift)  # a long document repeats its colours
+    old_colors, new_colors = ([(*f["colors"], *f.get("steps", ())) for f in each] for each in (old, new))
+    for now, found in enumerate(new):
+        allowed, places = np.clip(_SHARE * found["normal"], _LEAST_DRIFT, _MOST_DRIFT), list(map(list, found["places"]))
+        for before, listed in enumerate(old):
+            if listed["kind"] == found["kind"] and (drift := drift_of(old_colors[before], new_colors[now])) <= allowed:
+                moved, renumbered = listed["places"] != places, listed["page"] != found["page"]
+                costs[before, now] = drift + 0.2 * moved + 0.1 * renumbered
     alike = costs < _UNLIKE
     if any(str(found["page"]).startswith("frame") for found in new):  # how many frames show a pair is chance
         return set(np.flatnonzero(alike.any(0)).tolist()), int(alike.any(1).sum())
@@ -153,14 +154,17 @@ def _match(old: list[Found], new: list[Found]) -> tuple[set[int], int]:
     return accepted, len(accepted)
 
 
-def _seen(codes: list[str]) -> Array:
-    return ucs(np.array([parse_color(code).levels for code in codes])) if codes else np.zeros((0, 3))
+@lru_cache(4096)
+def _in_ucs(codes: tuple[str, ...]) -> list[Array]:
+    return np.split(ucs(np.array([parse_color(code).levels for code in codes])), [2])
 
 
-def _drift(old: Array, old_steps: Array, new: Array, new_steps: Array) -> float:
-    """How far two pairs lie apart. A scale's worst pair can jump along it, so there each must lie on the other's."""
+def _drift(before: tuple[str, ...], now: tuple[str, ...]) -> float:
+    """How far two pairs lie apart, each followed by its steps. A scale's worst pair can jump along it, so there each
+    must only lie on the other's scale."""
+    (old, old_steps), (new, new_steps) = _in_ucs(before), _in_ucs(now)
     drift = min(length(old - new).max(), length(old - new[::-1]).max())
     if len(new_steps):
-        back = off_path(new, old_steps).max() if len(old_steps) else 0  # release 0.2 listed no steps
+        back = off_path(new, old_steps).max() if len(old_steps) else 0  # an older baseline lists none
         drift = min(drift, max(off_path(old, new_steps).max(), back))
     return float(drift)

@@ -91,7 +91,7 @@ def test_a_scale_is_known_wherever_its_worst_pair_lies_and_another_is_new(record
     document = json.loads(Path("old.json").read_text())
     (found,) = (c for c in document["images"][0]["viewers"]["deutan"]["confusions"] if c["kind"] == "scale")
     found["colors"] = ["#d73027", "#1a9850"]  # two other steps of ColorBrewer's RdYlGn
-    del found["steps"]  # which release 0.2 did not write
+    del found["steps"]  # as in an older baseline
     Path("old.json").write_text(json.dumps(document))
     assert against("a.png")[0] == 0
     write_image(heat_map("jet"), "a.png")
