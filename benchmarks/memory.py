@@ -75,6 +75,12 @@ def measure_cube() -> list[str]:
     return ["`SpectralSimulate`, on a 1024×1024×128 float32 cube", peak, ""]
 
 
+def measure_learning() -> list[str]:
+    net, batch = cvdtorch.RecolorNet("deutan"), torch.rand(48, 3, 512, 512)
+    peak = extra_megabytes(lambda: net(batch).mean().backward())
+    return [f"`RecolorNet`, forward and backward, on {batch.nbytes / 1e6:.0f} MB of floats", peak, ""]
+
+
 def run_command(*arguments: object) -> str:
     with redirect_stdout(StringIO()):
         code = cli.app([*map(str, arguments)], standalone_mode=False)
@@ -114,6 +120,7 @@ def main() -> None:
         for name in MODULES:
             row(alone("fork", measure, name))
         row(alone("fork", measure_cube))
+        row(alone("fork", measure_learning))
     if "files" in parts:
         with tempfile.TemporaryDirectory() as folder:
             measure_files(Path(folder))

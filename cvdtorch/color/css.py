@@ -17,7 +17,7 @@ from cvdtorch.color.rgb import convert_rgb, linear_rgb_to_rgb, xyz_to_rgb
 from cvdtorch.color.spaces import D50, D65, SPACES, RgbSpace
 
 _BARE_HEX = re.compile(r"[0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8}")
-_RGB_SPACES = {
+RGB_SPACES = {
     "display-p3": SPACES["display-p3"],
     "a98-rgb": SPACES["adobe-rgb"],
     "prophoto-rgb": RgbSpace(((0.734699, 0.265301), (0.159597, 0.840403), (0.036598, 0.000105)), D50, Curve(1.8)),
@@ -109,8 +109,8 @@ def _to_srgb(color: color4.Color) -> list[float]:
         return list(color.to("srgb").coordinates)
     space = {"lab": "xyz-d50", "lch": "xyz-d50", "oklab": "xyz-d65", "oklch": "xyz-d65"}.get(color.space, color.space)
     values = torch.tensor(color.to(space).coordinates, dtype=torch.float32, device="cpu").view(3, 1, 1)
-    if space in _RGB_SPACES:
-        rgb = convert_rgb(values, _RGB_SPACES[space])
+    if space in RGB_SPACES:
+        rgb = convert_rgb(values, RGB_SPACES[space])
     elif space == "srgb-linear":
         rgb = linear_rgb_to_rgb(values)
     else:

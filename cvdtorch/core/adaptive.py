@@ -73,17 +73,24 @@ class AdaptiveMethod(Module):
     def _traced_or_not(self, function: Callable[P, T]) -> Callable[P, T]:
         return torch.compiler.disable(function) if torch.compiler.is_compiling() and not self.traceable else function
 
-    def _fit_images(self, images: Tensor | Sequence[Tensor], joint: bool) -> ColorMap:
+    def _batches(self, images: Tensor | Sequence[Tensor]) -> list[Tensor]:
         batches = [batch if self.differentiable else batch.detach() for batch in as_batches(images)]
         # An image without pixels has the statistics of a transparent one.
         batches = [b if b.shape[2] * b.shape[3] else b.new_zeros(len(b), 4, 1, 1) for b in batches]
-        batches = [batch for batch in batches if batch.shape[0]] or [batches[0].new_zeros(1, 4, 1, 1)]
+        return [batch for batch in batches if batch.shape[0]] or [batches[0].new_zeros(1, 4, 1, 1)]
+
+    def _fit_images(self, images: Tensor | Sequence[Tensor], joint: bool) -> ColorMap:
         if torch.compiler.is_compiling():
+            batches = self._batches(images)
             with full_precision(batches[0]):
                 return self._fit(batches, joint)
+        with one_thread() if self._small_steps else nullcontext():
+            return self._fit_and_watch(self._batches(images), joint)
+
+    def _fit_and_watch(self, batches: list[Tensor], joint: bool) -> ColorMap:
         name = type(self).__name__
         try:
-            with full_precision(batches[0]), one_thread() if self._small_steps else nullcontext():
+            with full_precision(batches[0]):
                 color_map = self._fit(batches, joint)
         except RuntimeError as error:
             if not any(map(is_transformed, batches)):

@@ -50,6 +50,7 @@ class Recolor(AdaptiveMethod):
     """
 
     differentiable = False
+    _small_steps = True
     scale: str | None = None  # for a module that was pickled without one
 
     def __init__(

@@ -37,11 +37,15 @@ class Teams(TorchFunctionMode):
         return function(*args, **(kwargs or {}))
 
 
-@pytest.mark.parametrize("module", [cvd.Decolor(), cvd.RecolorNet("deutan"), cvd.AffineRecolor("deutan")], ids=repr)
+@pytest.mark.parametrize(
+    "module",
+    [cvd.Recolor("deutan"), cvd.Decolor(), cvd.RecolorNet("deutan"), cvd.Color2Gray(), cvd.ProjectionGray()],
+    ids=repr,
+)
 def test_a_fit_runs_on_one_thread_and_leaves_the_setting(module, two_threads):
     with Teams() as teams:
         module.fit(IMAGE[:, :16, :16])
-    assert teams.sizes.count(1) > 0.8 * len(teams.sizes)
+    assert set(teams.sizes) == {1}
     assert torch.get_num_threads() == 2
 
 

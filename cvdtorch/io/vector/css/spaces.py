@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cvdtorch.color import matrix
 from cvdtorch.color.adaptation import BRADFORD
-from cvdtorch.color.css import _RGB_SPACES
+from cvdtorch.color.css import RGB_SPACES
 from cvdtorch.color.curve import LIGHTNESS_CURVE, Curve
 from cvdtorch.color.matrix import Matrix, Vector
 from cvdtorch.color.spaces import D50, D65, SRGB
@@ -88,7 +88,7 @@ SPACES = {
     "hsl": Space("srgb", lambda v: colorsys.hls_to_rgb(v[0] / 360, v[2] / 100, v[1] / 100), _to_hsl),
     "hwb": Space("srgb", _from_hwb, lambda v: (_to_hsl(v)[0], 100 * min(v), 100 - 100 * max(v))),
 }
-for _name, _rgb in {"srgb": SRGB, **_RGB_SPACES}.items():
+for _name, _rgb in {"srgb": SRGB, **RGB_SPACES}.items():
     SPACES[f"{_name}-linear"] = _linear("xyz-d50" if _rgb.white == D50 else "xyz", _rgb.to_xyz)
     SPACES[_name] = _curved(f"{_name}-linear", _rgb.curve)
 
