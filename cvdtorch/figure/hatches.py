@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvdtorch.figure.colors import GRAY, Array, chroma, hue, luminance, to_hex
+from cvdtorch.figure.colors import GRAY, LUMA, Array, chroma, hue, luminance, to_hex
 from cvdtorch.figure.page import Page, gap, grown, regions, shrunk, size_of
 from cvdtorch.figure.reading import Panel, Reading
 from cvdtorch.figure.rule import compare_inks, compare_steps
@@ -16,6 +16,7 @@ _PERIODS, _FINEST = 75, 6  # along the page's longer side, and the shortest one 
 _CLASSES = 12  # a scale of no more steps is a set of fills
 _LETTER = 0.12  # of the page's longer side: a hole in a fill that is no taller is a label
 _SAME, _SWATCH = 14, 32  # in levels: how far a fill's pixels stray, and a swatch that is translucent or smeared
+_BLACK = 75  # in levels of luma: lettering that is darker is black
 _HATCHES = 8
 
 
@@ -76,9 +77,9 @@ def hatch(page: Page, reading: Reading, fills: list[Array], size: Sequence[int])
     period = max(_FINEST, round(period * page.zoom))
 
     y, x = (np.arange(count) for count in size)
-    cover, notes = np.zeros(size, np.int8), []
+    cover, notes, black = np.zeros(size, np.int8), [], np.tensordot(LUMA, page.levels, 1) < _BLACK
     for number, (color, area) in enumerate(zip(fills, areas, strict=True)):
-        room = shrunk(area, int(page.zoom > 1)) & ~_labels(page, owner == number, color)
+        room = shrunk(area, int(page.zoom > 1)) & ~_labels(page, owner == number, color, black)
         room = room[(y / page.zoom).astype(int)][:, (x / page.zoom).astype(int)]
         # White shows better on a dark fill. After the first round of hatches each is used again, the other way.
         white = (luminance(color) < 0.18) != (number // _HATCHES % 2 == 1)
@@ -101,7 +102,7 @@ def _owners(page: Page, colors: list[Array], pictures: list[Panel]) -> tuple[Arr
     owner = np.full(reach.shape, -1, np.int16)
     for number, color in enumerate(colors):
         apart = gap(page.levels, np.round(color).astype(np.uint8)[:, None, None])
-        nearer = apart < reach
+        nearer = (apart < reach) & (page.chroma >= chroma(color) / 2 - 4)  # gray is near to any pale fill
         owner[nearer], reach[nearer] = number, apart[nearer]
     return owner, reach
 
@@ -118,17 +119,32 @@ def _areas(page: Page, nearest: Array, apart: Array) -> Array:
     return close
 
 
-def _labels(page: Page, fill: Array, color: Array) -> Array:
-    """The words on a fill, with a margin. A hatch between their letters would make them hard to read."""
-    parts, windows = regions(~fill)
-    tallest, words = _LETTER * max(page.height, page.width), np.zeros_like(fill)
-    for number, (rows, columns) in enumerate(windows, 1):
-        height, width = size_of((rows, columns))
-        if 5 <= height <= tallest and width <= 2 * tallest:
-            own = parts[rows, columns] == number
-            # Ringing is faint, a seam is slight, and an enclave of another fill is broad.
-            strong = np.abs(page.levels[:, rows, columns][:, own].T - color).max() > 4 * GRAY
-            if strong and own.mean() > 0.2 and not shrunk(np.pad(own, 1), max(4, height // 3)).any():
-                y, x = 3 + min(height, 40) // 5, 3 + min(height, 40) // 3
-                words[max(0, rows.start - y) : rows.stop + y, max(0, columns.start - x) : columns.stop + x] = True
+def _labels(page: Page, fill: Array, color: Array, black: Array) -> Array:
+    """The words on a fill, with a margin. A hatch between their letters would make them hard to read.
+
+    A letter is a small hole in the fill, or if it crosses the fill's edge, a small black shape that touches it.
+    """
+    tallest, words, touching = (
+        _LETTER * max(page.height, page.width),
+        np.zeros_like(fill),
+        grown(fill, 2 + 2 * page.noisy),
+    )
+    for mask in (~fill, ~fill & black):
+        parts, windows = regions(mask)
+        for number in np.unique(parts[touching & mask]):
+            rows, columns = windows[number - 1]
+            height, width = size_of((rows, columns))
+            if 5 <= height <= tallest and width <= 2 * tallest:
+                own = parts[rows, columns] == number
+                strong = np.abs(page.levels[:, rows, columns][:, own].T - color).max() > 4 * GRAY  # ringing is faint
+                if strong and _is_letter(own):
+                    y, x = 3 + min(height, 40) // 5, 3 + min(height, 40) // 3
+                    words[max(0, rows.start - y) : rows.stop + y, max(0, columns.start - x) : columns.stop + x] = True
     return words
+
+
+def _is_letter(shape: Array) -> bool:
+    """A seam is slighter, an enclave broader, and the outline of a swatch goes all round."""
+    sides = [side.any(0).mean() for side in (shape[:2], shape[-2:], shape.T[:2], shape.T[-2:])]
+    outline = shape.shape[1] > max(5, 0.9 * len(shape)) and min(sides) > 0.9 and shape[2:-2, 2:-2].mean() < 0.2
+    return bool(shape.mean() > 0.2 and not outline and not shrunk(np.pad(shape, 1), max(4, len(shape) // 3)).any())

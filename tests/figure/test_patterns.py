@@ -5,7 +5,7 @@ import pytest
 import torch
 from judges import as_jpeg, on_page, table, tensor
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 from support import TAB10, array
 
@@ -71,6 +71,18 @@ def test_no_hatch_runs_through_a_label(ink):
     changed = (Patterns("deutan")(image) != image).any(0)
     assert not changed[15:28, 17:170].any() and not changed[51:64, 17:170].any()
     assert changed[8:34, 195:230].any() and changed[44:70, 195:230].any()
+
+
+def test_a_label_across_an_edge_gets_its_margin_and_gray_beside_a_pale_fill_no_hatch():
+    page = Image.new("RGB", (300, 160), "white")
+    pen = ImageDraw.Draw(page)
+    for left, fill in ((20, "#ffc7ce"), (110, "#c6efce"), (200, "#dcdcdc")):
+        pen.rectangle([left, 40, left + 70, 140], fill)
+    pen.text((30, 29), "HNHN", "black", ImageFont.load_default(17))
+    image = tensor(page)
+    changed = (Patterns("deutan")(image) != image).any(0)
+    assert changed[60:130, 25:85].any() and not changed[40:49, 30:75].any()
+    assert not changed[:, 200:].any()
 
 
 def test_a_clear_figure_and_a_photograph_stay():
