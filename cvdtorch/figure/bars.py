@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cvdtorch.figure.colors import GRAY, Array, chroma, evenly, length, spaced, ucs
+from cvdtorch.figure.colors import GRAY, Array, chroma, evenly, length, ucs
 from cvdtorch.figure.page import Page, Window, grown, regions, shrunk, size_of, window_of
 from cvdtorch.figure.reading import Scale
 from cvdtorch.figure.scales import STEPS, runs_on
@@ -44,15 +44,19 @@ def find_strips(page: Page) -> list[Scale]:
         if max(height, width) < max(2 * _SHORTEST, 2 * _SLENDER * min(height, width)) or inner[core].mean() < 0.95:
             continue
         line, ripple = along_bar(page, (rows, columns))
-        at = np.linspace(3, len(line) - 4, STEPS).round().astype(int)
-        seen = ucs(line[at])
-        if (
-            ripple <= _EVEN * (1 + 1.5 * page.noisy)
-            and length(seen - seen[0]).max() >= _LONG
-            and runs_on(seen[spaced(seen, 8.0, 16)])
-        ):
-            found.append(Scale(line[at], bar=page.box_of((rows, columns))))
+        steps = _blocks(line[np.linspace(3, len(line) - 4, STEPS).round().astype(int)])
+        seen = ucs(steps)
+        if ripple <= _EVEN * (1 + 1.5 * page.noisy) and len(steps) > 2 and length(seen - seen[0]).max() >= _LONG:
+            found.append(Scale(steps, bar=page.box_of((rows, columns))))
     return found
+
+
+def _blocks(steps: Array) -> Array:
+    """One colour for each of a few long blocks, if a strip is made of those, and otherwise all its steps."""
+    blocks = np.split(steps, 1 + np.flatnonzero(np.abs(np.diff(steps, axis=0)).max(1) > GRAY))
+    blocks = [block for block in blocks if len(block) > 2 and np.ptp(block[1:-1], axis=0).max() <= 2 * GRAY]
+    few = len(blocks) <= 5 and sum(map(len, blocks)) > 0.85 * STEPS
+    return np.array([np.median(block, 0) for block in blocks]) if few else steps
 
 
 def along_bar(page: Page, bar: Window) -> tuple[Array, float]:

@@ -77,9 +77,10 @@ def key_of_bar(page: Page, steps: Array, bar: Box) -> Key:
     known = min(known_keys(), key=lambda key: key.nearest(steps)[1].mean())
     index, off = known.nearest(steps)
     # A scale that was cut from a known one has values of its own.
-    if np.percentile(off, 80) < EXACT * (1 + 2 * page.noisy) and np.ptp(VALUES[index]) > (
-        1 - 1.6 / count if stepped else 0.9
-    ):
+    # A few colours are near one by chance, so those must be nearer.
+    whole = np.ptp(VALUES[index]) > (1 - 1.6 / count if stepped else 0.9)
+    ordered = np.abs(np.diff(index)).sum() < 1.3 * np.ptp(index)
+    if whole and ordered and np.percentile(off, 80) < EXACT * (1 + page.noisy * (2 if count > 5 else 0.5)):
         held = np.unique([0, *index, len(VALUES) - 1]) if stepped else np.arange(len(VALUES))
         if index[0] < index[-1]:
             return Key(known.colors[held], VALUES[held], known.name)

@@ -8,6 +8,7 @@ from cvdtorch.figure.page import grown, regions, shrunk, size_of
 LETTER = 48  #: in pixels: the height of a large one
 _LOST, _WORSE = 2.2, 1.3  # WCAG ratios: too little to read by, and how many times less than before
 _SPECK, _LOWEST = 10, 9  # in pixels: less ink is noise, and a thinner word with its margin is a dashed line
+_DARK, _LIGHT = 0.06, 0.7  # luminances, between which is the grain of a rough field and no lettering
 _BACKING = 0.55  # its opacity
 
 
@@ -37,7 +38,7 @@ def back_labels(levels: Array, cover: Array, changed: Array, before: Array) -> A
         light = pen > old
         pen = luminance(np.percentile(before[window][core], 90 if light else 10, axis=0))
         was, now = (max(pen + 0.05, behind + 0.05) / min(pen + 0.05, behind + 0.05) for behind in (old, new))
-        if now < _LOST and was > _WORSE * now:
+        if not _DARK < pen < _LIGHT and now < _LOST and was > _WORSE * now:
             soft = ndimage.uniform_filter(word.astype(np.float32), 2, mode="constant")
             opacity = _BACKING * soft * (1 - cover[window]) * changed[window]
             levels[window] += opacity[..., None] * ((0 if light else 255) - levels[window])

@@ -23,78 +23,95 @@ _BLACK, _WHITE = np.zeros(3, np.float32), np.full(3, 255, np.float32)
 
 def repaint(page: Page, inside: Array, solid: Array, field: Field, target: Array) -> tuple[Array, Array]:
     """New levels ``(H, W, 3)`` for a page, and which pixels have them. Only those ``inside`` change."""
-    from scipy.ndimage import distance_transform_edt, maximum_filter, minimum_filter
-
     key, pixels, ground = field.key, np.moveaxis(page.levels, 0, -1).astype(np.float32), field.ground.astype(np.float32)
-    old, new = key.colors, colors_at(target, key.values)
+    new = colors_at(target, key.values)
     steps, off = (found.reshape(inside.shape) for found in key.nearest(pixels.reshape(-1, 3)))
     if key.nearest(ground[None])[1] < 2 * field.reach:
         inside = inside & (solid | ~page.near(ground, GRAY if field.noisy else 4))
     # Letters and lines have the grays of a scale too, so those count only in areas.
-    calm, hued = page.step <= 2 * SMOOTH, chroma(old)[steps] > 2 * GRAY
-    areas = grown(shrunk(calm, 2), 2)
-    pure = inside & (shrunk(calm) if field.noisy else calm) & (off <= field.reach) & (hued | areas)
-    pure |= inside & solid & hued & shrunk(page.step <= SMOOTH // 2) & (off <= field.slack)
+    calm, flat, hued = page.step <= 2 * SMOOTH, page.step <= SMOOTH // 2, chroma(key.colors)[steps] > 2 * GRAY
+    pure = inside & (shrunk(calm) if field.noisy else calm) & (off <= field.reach) & (hued | grown(shrunk(calm, 2), 2))
+    pure |= inside & solid & hued & shrunk(flat) & (off <= field.slack)
     result = np.where(pure[..., None], new[steps], pixels)
-    other = shrunk(page.step <= SMOOTH // 2, 2) & (off > 1.5 * field.reach) & ~pure & (not field.translucent)
+    # Land, sea and paper.
+    other = grown(shrunk(flat, 2), 2) & (off > 1.5 * field.reach) & ~pure & (not field.translucent)
     edges = inside & ~pure & ~other & (grown(pure, _BLEND) | (page.chroma > GRAY // 2))
     if not edges.any():
         return result, pure
 
-    apart, nearest = distance_transform_edt(~pure, return_indices=True)
-    color, own, near = pixels[edges], steps[edges], steps[tuple(nearest[:, edges])]
-    lowest = minimum_filter(np.where(pure, steps, len(new) - 1), 2 * _BLEND + 1)[edges]
-    highest = maximum_filter(np.where(pure, steps, 0), 2 * _BLEND + 1)[edges]
-    beside = pure.any() & (apart[edges] <= _BLEND * (1 + field.noisy))
-    lowest, highest = np.minimum(lowest, near), np.maximum(highest, near)
-    # A simpler explanation has a lower price, in units of noise.
-    mixtures, price = _Mixtures(color, field), np.where(beside, 0, np.inf)
-    mixtures.offer(old[near], new[near], old[near], new[near], price)
-    for step in (lowest, highest):
-        mixtures.offer(old[near], new[near], old[step], new[step], price + 0.2)
-    for step, extra in ((near, 0.4), (lowest, 0.6), (highest, 0.6)):
-        for gray in (_BLACK, _WHITE) if field.noisy else (_gray_under(color, old[step]),):
-            faint = field.noisy & (np.abs((old[step] - gray) @ LUMA) < _RINGING)
-            mixtures.offer(old[step], new[step], gray, gray, price + extra + faint)
-    smooth = beside & (key.values[highest] - key.values[lowest] < _ALIKE)
-    mixtures.offer(
-        old[own], new[own], old[own], new[own], np.where(hued[edges], 0.7 * (smooth + beside * field.noisy), np.inf)
-    )
-    tint = key.nearest_tint(color, ground)[0]
-    thin = np.where(chroma(color) > GRAY // 2, 0.7 + beside * field.noisy, np.inf)
-    mixtures.offer(old[tint], new[tint], ground, ground, thin, OVERLAP if field.translucent else 1)
-
+    mixtures, backdrop = _Mixtures(pixels[edges], field, new), other & (page.chroma > GRAY)
+    mixtures.offer_neighbours(steps, pure, edges)
+    mixtures.offer_alone(steps[edges], hued[edges], ~grown(backdrop, _BLEND)[edges])
     # What is left is a mark in a colour of its own. It stays, and its edge mixes it with the field.
-    strange = other & (page.chroma > GRAY)
-    strange[edges] = mixtures.cost > _STRANGE * (1 + field.translucent)
-    if strange.any():
-        core = strange & (off >= maximum_filter(off * strange, 3))
-        apart, nearest = distance_transform_edt(~core, return_indices=True)
-        mark = pixels[tuple(nearest[:, edges])]
-        mixtures.offer(old[near], new[near], mark, mark, price + np.where(apart[edges] <= 3, 0.3, np.inf))
-    changed = (mixtures.cost <= _STRANGE * (1 + field.translucent)) & ((mixtures.share > 0.03) | field.noisy)
-    changed &= (chroma(color) > _NEUTRAL) | (off[edges] <= field.reach)
-    result[edges] = np.where(changed[:, None], mixtures.result, color)
-    pure[edges] = changed
+    marks = backdrop.copy()
+    marks[edges] = ~mixtures.explained
+    mixtures.offer_marks(pixels, off * marks, edges)
 
+    changed = mixtures.explained & ((mixtures.share > 0.03) | field.noisy)
+    changed &= (page.chroma[edges] > _NEUTRAL) | (off[edges] <= field.reach)
+    result[edges], pure[edges] = np.where(changed[:, None], mixtures.result, pixels[edges]), changed
     cover = np.zeros(inside.shape, np.float32)
-    cover[edges] = (1 - mixtures.share).clip(0) * beside
-    cover[~solid & (np.abs(pixels - ground).max(2) < length(old[steps] - ground) / 2)] = 0  # a gap between marks
+    cover[edges] = (1 - mixtures.share).clip(0) * mixtures.beside
+    cover[~solid & (np.abs(pixels - ground).max(2) < length(key.colors[steps] - ground) / 2)] = 0  # a gap between marks
     return back_labels(result, cover, pure, pixels), pure
 
 
 class _Mixtures:
-    """For each of some colours, the cheapest explanation so far, and the colour that it becomes by that."""
+    """For each of some colours, the cheapest explanation so far, and the colour that it becomes by that.
 
-    def __init__(self, colors: Array, field: Field) -> None:
-        self.seen, self.field, self.result = colors @ SHARP, field, colors.copy()
-        self.cost, self.share = np.full(len(colors), np.inf), np.zeros(len(colors))
+    A cost is a misfit in units of the field's noise, plus a price that is lower for a simpler explanation.
+    """
 
-    def offer(
-        self, old: Array, new: Array, old_other: Array, new_other: Array, price: Array | float, most: float = 1
+    def __init__(self, colors: Array, field: Field, new: Array) -> None:
+        self.colors, self.seen, self.field, self.old, self.new = colors, colors @ SHARP, field, field.key.colors, new
+        self.result, self.cost, self.share = colors.copy(), np.full(len(colors), np.inf), np.zeros(len(colors))
+
+    @property
+    def explained(self) -> Array:
+        return self.cost <= _STRANGE * (1 + self.field.translucent)
+
+    def offer_neighbours(self, steps: Array, pure: Array, edges: Array) -> None:
+        """The nearest value, and the lowest and highest around: mixed with each other, or with a gray."""
+        from scipy.ndimage import distance_transform_edt, maximum_filter, minimum_filter
+
+        noisy, values, size = self.field.noisy, self.field.key.values, 2 * _BLEND + 1
+        apart, nearest = distance_transform_edt(~pure, return_indices=True)
+        self.near = near = steps[tuple(nearest[:, edges])]
+        lowest = np.minimum(near, minimum_filter(np.where(pure, steps, len(values)), size)[edges])
+        highest = np.maximum(near, maximum_filter(np.where(pure, steps, 0), size)[edges])
+        self.beside = pure.any() & (apart[edges] <= _BLEND * (1 + noisy))
+        self.smooth = self.beside & (values[highest] - values[lowest] < _ALIKE)
+        for step, price in ((near, 0), (lowest, 0.2), (highest, 0.2)):
+            self._offer(near, self.beside, price, self.old[step], self.new[step])
+        for step, price in ((near, 0.4), (lowest, 0.6), (highest, 0.6)):
+            self._offer(step, self.beside, price + 0.5 * noisy, _gray_under(self.colors, self.old[step]))
+            for gray in (_BLACK, _WHITE) if noisy else ():
+                self._offer(step, self.beside, price + (np.abs((self.old[step] - gray) @ LUMA) < _RINGING), gray)
+
+    def offer_alone(self, own: Array, hued: Array, bare: Array) -> None:
+        """A value of its own: whole, or as a thin mark on ``bare`` ground, or under the edge of a black line."""
+        field, doubt = self.field, self.beside * self.field.noisy
+        self._offer(own, hued, 0.7 * (self.smooth + doubt), self.old[own], self.new[own])
+        thin, ground = bare & (chroma(self.colors) > GRAY // 2), field.ground.astype(np.float32)
+        tint = field.key.nearest_tint(self.colors, ground)[0]
+        self._offer(tint, thin, 0.7 + doubt, ground, most=OVERLAP if field.translucent else 1)
+        shaded = thin & (self.cost > 1.5) & (field.solid is not None)
+        tint[shaded] = field.key.nearest_tint(self.colors[shaded], _BLACK)[0]
+        self._offer(tint, shaded, 1.5, _BLACK)
+
+    def offer_marks(self, pixels: Array, strength: Array, edges: Array) -> None:
+        """The nearest value, mixed with the nearest pixel where a mark's ``strength`` peaks."""
+        from scipy.ndimage import distance_transform_edt, maximum_filter
+
+        if (core := (strength > 0) & (strength >= maximum_filter(strength, 3))).any():
+            apart, nearest = distance_transform_edt(~core, return_indices=True)
+            self._offer(self.near, self.beside & (apart[edges] < _BLEND), 0.3, pixels[tuple(nearest[:, edges])])
+
+    def _offer(
+        self, step: Array, where: Array, price: Array | float, other: Array, after: Array | None = None, most: float = 1
     ) -> None:
-        """A value mixed with another colour, each before and after. The cost is the ``price`` plus the misfit."""
-        start, end = np.broadcast_arrays(old_other @ SHARP, old @ SHARP)
+        """A step of the scale mixed with an ``other`` colour, which stays or becomes the colour ``after``."""
+        start, end = np.broadcast_arrays(other @ SHARP, self.old[step] @ SHARP)
         # JPEG smears chroma, which may then be that of any share of the two.
         trust = np.array([1, 0.3, 0.3] if self.field.noisy else [1, 1, 1], np.float32)
         share = along(self.seen * trust, start * trust, end * trust)[0].clip(0, most)[:, None]
@@ -103,10 +120,9 @@ class _Mixtures:
             loose = along(self.seen[:, 1:], start[:, 1:], end[:, 1:])[0].clip(0, most)[:, None]
             misfit = np.hypot(misfit, length((start + loose * (end - start) - self.seen)[:, 1:]))
         cost = misfit / self.field.reach + price
-        better = cost < self.cost
-        self.cost[better] = cost[better]
-        self.share[better] = share[better, 0] if old_other is new_other else 1
-        self.result[better] = (new_other + share.clip(0, 1) * (new - new_other))[better]
+        better, base = where & (cost < self.cost), other if after is None else after
+        self.cost[better], self.share[better] = cost[better], share[better, 0] if after is None else 1
+        self.result[better] = (base + share.clip(0, 1) * (self.new[step] - base))[better]
 
 
 def _gray_under(colors: Array, values: Array) -> Array:

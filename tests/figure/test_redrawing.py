@@ -30,6 +30,8 @@ def drawn(scale, kind="image", bar="vertical", beside=None):
     ax, *others = figure.subplots(1, 2 if beside else 1, squeeze=False)[0]
     if kind == "contours":
         shown = ax.contourf(WAVES, 9, cmap=scale, extend="both")
+    elif kind == "classes":
+        shown = ax.contourf(WAVES, np.linspace(0, 1, 5), cmap=scale)
     elif kind == "dots":
         x, y = np.random.default_rng(0).random((2, 80))
         shown = ax.scatter(x, y, c=x, cmap=scale, lw=0)
@@ -56,6 +58,7 @@ def error(result, source, wanted):
         ("jet", "image", "vertical"),
         ("turbo", "part", "horizontal"),
         ("jet_r", "contours", "vertical"),
+        ("turbo", "classes", "vertical"),
         ("turbo", "part", None),
         ("jet", "coast", None),
         (NAMELESS, "image", "horizontal"),
@@ -74,6 +77,20 @@ def test_a_scale_is_redrawn_value_for_value_and_the_rest_stays(scale, kind, bar)
 def test_dots_keep_no_fringe_of_the_old_scale():
     source, wanted = drawn("jet", "dots"), drawn("magma", "dots")
     assert error(Recolor("deutan", scale="magma")(source), source, wanted) < 2
+
+
+def test_land_under_dots_stays_up_to_its_coast():
+    def stations(scale):
+        figure = Figure((3.2, 2.4))
+        ax = figure.add_subplot()
+        ax.contourf(WAVES, [0, 0.5, 1], colors=["#cfe8f5", "wheat"])
+        ax.contour(WAVES, [0.5], colors="black", linewidths=0.6)
+        x, y = np.random.default_rng(0).random((2, 40)) * 49
+        figure.colorbar(ax.scatter(x, y, 80, x, cmap=scale, ec="black", lw=0.5))
+        return rendered(figure)[:3]
+
+    source, wanted = stations("jet"), stations("viridis")
+    assert ((REDRAW(source).float() - wanted).abs().amax(0) > 12).float().mean() < 0.01
 
 
 @pytest.mark.parametrize("kind", ["lines", "bars", "photograph"])
