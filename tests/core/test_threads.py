@@ -43,8 +43,9 @@ class Teams(TorchFunctionMode):
     ids=repr,
 )
 def test_a_fit_runs_on_one_thread_and_leaves_the_setting(module, two_threads):
+    image = IMAGE[:, :16, :16] / 255
     with Teams() as teams:
-        module.fit(IMAGE[:, :16, :16])
+        module.fit(image)
     assert set(teams.sizes) == {1}
     assert torch.get_num_threads() == 2
 
