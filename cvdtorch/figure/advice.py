@@ -30,7 +30,7 @@ class Advice:
 
     def fix(self, kind: str, panel: Panel, pair: tuple[int, int]) -> str:
         if kind == "scale":
-            return "Use a scale that rises in lightness, such as viridis, or recolour the figure"
+            return "Use a scale that rises in lightness, such as viridis: recolor --scale viridis redraws it"
         if kind == "stain":
             if is_red_with_green(*(panel.stains[index] for index in pair)):
                 return "Show the red stain in magenta, or each channel alone in gray"
@@ -41,7 +41,7 @@ class Advice:
         code = next((code for code in codes if code in self.changed), codes[0])
         if code not in self.changed:
             if len(self.changed) == _MOST:
-                return "Use fewer colours, or add labels or patterns"
+                return "Use fewer colours, or add labels or patterns: recolor --patterns hatches fills"
             self.changed.add(code)
             self.colors[code] = self._replacement(code, AXES if all(ink.broad for ink in inks) else _THIN_AXES)
         return f"Change {code} to {to_hex(self.colors[code])}"
