@@ -74,9 +74,7 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     chosen, images, problems = evenly(paths, _MOST_IMAGES), [], []
     for path in chosen:
         try:
-            pages = read_frames(path, max_pixels, sharp=True)
-            frames = (thinned(image, FIT_PIXELS) for label, image in pages if not _is_bare(label, image))
-            images += evenly(frames, _MOST_IMAGES // len(chosen))
+            images += _sample_of(path, max_pixels, _MOST_IMAGES // len(chosen))
         except (ValueError, OSError, ImportError) as error:
             problems.append(error)
             if len(paths) > 1:
@@ -86,9 +84,21 @@ def sample_for_joint_fit(paths: list[Path], max_pixels: int) -> list[Tensor]:
     return images
 
 
-def _is_bare(label: str, image: Tensor) -> bool:
-    """Whether it is a page without colour, which would take the place of a figure. The first always counts."""
-    return isinstance(label, DocumentPage) and label not in ("", "page 1") and not has_color(image[:3].numpy())
+def _sample_of(path: Path, max_pixels: int, most: int) -> list[Tensor]:
+    """A page of a document counts only if it has colour, or else the text would take the place of the figures."""
+    colored = 0
+
+    def frames() -> Iterator[Tensor]:
+        nonlocal colored
+        for label, image in read_frames(path, max_pixels, sharp=True):
+            paged = isinstance(label, DocumentPage) and bool(label)
+            if not paged or has_color(image[:3].numpy()):
+                colored += paged
+                yield thinned(image, FIT_PIXELS)
+
+    sample = evenly(frames(), most)
+    warn(path, [f"only {most} of its {colored} pages with colour have a say in the joint fit"] * (colored > most))
+    return sample or [thinned(next(read_frames(path, max_pixels))[1], FIT_PIXELS)]
 
 
 def write_sheet(page: "Image.Image", output: Path) -> None:

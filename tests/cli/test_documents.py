@@ -8,13 +8,16 @@ from io import BytesIO
 import numpy as np
 import pikepdf
 import pytest
+import torch
 from drawn import render
 from matplotlib import colormaps
 from pdfs import BLUE, GREEN, ORANGE, RED, bars, build, form, picture, saved, text
 from PIL import Image
 from skimage import data as samples
+from support import level_gap
 
-from cvdtorch.cli.pictures import read_frames
+from cvdtorch import Simulate
+from cvdtorch.cli.pictures import read_frames, sample_for_joint_fit
 from cvdtorch.cli.progress import progress, tracked
 from cvdtorch.io.picture import MAX_PIXELS
 from cvdtorch.metrics import lost_contrast
@@ -137,6 +140,23 @@ def test_a_scale_that_rises_in_lightness_still_does_in_gray(cli, tmp_path):
     assert cli("gray", saved(build(text(4) + scale + lines), "in.pdf"), "-o", "out.pdf")[0] == 0
     levels = render(tmp_path / "out.pdf")[128, 74:328:4, 0].astype(int)
     assert (np.diff(levels).min() >= 0, np.diff(levels[::4]).min() > 0, np.ptp(levels) > 120) == (True, True, True)
+
+
+def test_a_joint_fit_takes_the_pages_with_colour_and_says_if_not_all(tmp_path, monkeypatch, capfd):
+    source = saved(build(["", BAD, "", GOOD]), tmp_path / "in.pdf")
+    assert (len(sample_for_joint_fit([source], MAX_PIXELS)), capfd.readouterr().err) == (2, "")
+    monkeypatch.setattr("cvdtorch.cli.pictures._MOST_IMAGES", 1)
+    assert len(sample_for_joint_fit([source], MAX_PIXELS)) == 1
+    assert "only 1 of its 2 pages with colour" in capfd.readouterr().err
+
+
+def test_a_pipeline_that_starts_with_a_repair_goes_on_after_it(cli, tmp_path):
+    steps = "".join(f"  - module: {name}\n    deficiency: deutan\n" for name in ("Recolor", "Simulate"))
+    (tmp_path / "steps.yaml").write_text(f"version: 1\nsteps:\n{steps}")
+    code, out, errors = cli("run", "steps.yaml", saved(build(BAD), "in.pdf"), "-o", "out.pdf")
+    assert (code, out.splitlines()[0], errors) == (0, "in.pdf: repaired 1 figure", [])
+    seen = torch.from_numpy(render(tmp_path / "out.pdf")[300:301, [60, 220]]).permute(2, 0, 1)
+    assert level_gap(Simulate("deutan")(seen), seen) <= 2  # a dichromat's colours stay as they are
 
 
 def test_the_loss_of_a_document_is_that_of_its_worst_page(cli, tmp_path):
