@@ -40,7 +40,7 @@ class Repaired(NamedTuple):
 def repair_document(vector: Vector, output: VectorOutput | ImageOutput, pipeline: Pipeline) -> Repaired | None:
     """``None`` if the pipeline reads no figures, or the document is one of photographs."""
     first, *rest = pipeline.steps or [nn.Identity()]
-    if not all(isinstance(step, ColorMap) for step in rest):
+    if not pipeline.pointwise or not all(isinstance(step, ColorMap) for step in rest):
         return None
     if isinstance(first, Decolor):
         viewers, strength, photographs = [("achromat", 1.0)], 1.0, True

@@ -11,7 +11,7 @@ from cvdtorch.figure.colors import Array
 from cvdtorch.figure.images import apart, read_images
 from cvdtorch.figure.layout import find_layout, has_color
 from cvdtorch.figure.page import grown
-from cvdtorch.figure.reading import Box, Ink, Panel, Reading
+from cvdtorch.figure.reading import Box, Ink, Panel, Reading, Scale
 
 _MARGIN = 12  # in cells: the paper round a figure that is cut out
 
@@ -91,10 +91,11 @@ def _placed(reading: Reading, xs: Array, ys: Array) -> Reading:
     def inks(found: tuple[Ink, ...]) -> tuple[Ink, ...]:
         return tuple(replace(ink, place=flat(ink.place)) for ink in found)
 
+    def scale(old: Scale) -> Scale:
+        return replace(old, places=None if old.places is None else moved(old.places), bar=flat(old.bar))
+
     def panel(old: Panel) -> Panel:
-        scales = tuple(
-            scale if scale.places is None else replace(scale, places=moved(scale.places)) for scale in old.scales
-        )
+        scales = tuple(map(scale, old.scales))
         return replace(old, box=flat(old.box), inks=inks(old.inks), stains=inks(old.stains), scales=scales)
 
     return replace(reading, panels=tuple(map(panel, reading.panels)))
