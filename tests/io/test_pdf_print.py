@@ -31,7 +31,8 @@ def run(cli, tmp_path):
     """Gives a command's output, opened, and its warnings."""
 
     def run(pdf, *command):
-        code, _, errors = cli(*command, saved(pdf, tmp_path / "in.pdf"), "-o", tmp_path / "out.pdf", "--overwrite")
+        source = saved(pdf, tmp_path / "in.pdf", fix_metadata_version=False)
+        code, _, errors = cli(*command, source, "-o", tmp_path / "out.pdf", "--overwrite")
         assert code == 0, errors
         return pikepdf.open(tmp_path / "out.pdf"), [line.partition("in.pdf: ")[2] for line in errors]
 
@@ -99,6 +100,17 @@ def test_a_claim_to_be_pdfa_stays_true_or_is_dropped(run, tmp_path, components, 
         assert warnings == [
             "its claim to be PDF/A-1 is dropped: its new colours are RGB, and it has no RGB output intent"
         ]
+
+
+def test_a_claim_in_elements_is_dropped_alone_and_damaged_metadata_is_kept(run):
+    pdf, elements = build(bars(RED)), "><pdfaid:part>2</pdfaid:part><title>Thesis</title></rdf:Description>"
+    pdf.Root.Metadata = pdf.make_stream(XMP.replace('pdfaid:part="1" pdfaid:conformance="B"/>', elements).encode())
+    result, (warning,) = run(pdf, "simulate")
+    kept = result.Root.Metadata.read_bytes()
+    assert ("PDF/A-2 is dropped" in warning, b"pdfaid:part" in kept, b"Thesis" in kept) == (True, False, True)
+    pdf.Root.Metadata.write(XMP[:-9].encode())
+    result, warnings = run(pdf, "simulate")
+    assert (result.Root.Metadata.read_bytes().decode(), warnings) == (XMP[:-9], [])
 
 
 def test_a_field_is_redrawn_in_mapped_colours(run):

@@ -1,27 +1,35 @@
 """What a PDF says of itself, which new colours may make untrue: its standard, its signatures, an editor's copy."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pikepdf
+from lxml import etree
 from pikepdf import Dictionary, Name, Stream
 
 from cvdtorch.io.vector.pdf_annotations import fields
 from cvdtorch.io.vector.pdf_tree import content_of, entry, items
 
-_PDFA, _PDFX = "http://www.aiim.org/pdfa/ns/id/", "http://www.npes.org/pdfx/ns/id/"
+_PDFA = "{http://www.aiim.org/pdfa/ns/id/}"
+_PDFX = "GTS_PDFX"  # the start of its keys, in several namespaces
+
+
+def _xmp(pdf: pikepdf.Pdf) -> Any:
+    """The root of its metadata, which is empty if that is missing or damaged. pikepdf would log a traceback."""
+    with suppress(etree.XMLSyntaxError):
+        if isinstance(metadata := pdf.Root.get(Name.Metadata), Stream):
+            return etree.fromstring(content_of(metadata), etree.XMLParser(resolve_entities=False))
+    return etree.Element("empty")
 
 
 def standards(pdf: pikepdf.Pdf) -> list[str]:
-    """Those that it claims to meet, such as ``PDF/A-1``."""
-    found = ["PDF/X"] * (entry(pdf.trailer, "/Info", "/GTS_PDFXVersion") is not None)
-    text = content_of(metadata) if isinstance(metadata := pdf.Root.get(Name.Metadata), Stream) else b""
-    if _PDFA.encode() in text or _PDFX.encode() in text:
-        xmp = pdf.open_metadata()
-        if part := xmp.get(f"{{{_PDFA}}}part"):
-            found.append(f"PDF/A-{part}")
-        found += ["PDF/X"] * (f"{{{_PDFX}}}GTS_PDFXVersion" in xmp)
-    return list(dict.fromkeys(found))
+    """Those that it claims to meet, such as ``PDF/A-1``. XMP holds a property as an attribute or as an element."""
+    elements = _xmp(pdf).iter(etree.Element)
+    properties = {key: value for element in elements for key, value in (*element.items(), (element.tag, element.text))}
+    found = [f"PDF/A-{part.strip()}" for part in [properties.get(f"{_PDFA}part")] if part]
+    in_info = entry(pdf.trailer, "/Info", f"/{_PDFX}Version") is not None
+    return found + ["PDF/X"] * (in_info or any(key.endswith(f"{_PDFX}Version") for key in properties))
 
 
 def drop_false_standards(pdf: pikepdf.Pdf, written: set[str]) -> Iterator[str]:
@@ -41,11 +49,14 @@ def drop_false_standards(pdf: pikepdf.Pdf, written: set[str]) -> Iterator[str]:
 
 
 def _drop(pdf: pikepdf.Pdf, standard: str) -> None:
-    mark = "GTS_PDFX" if standard == "PDF/X" else _PDFA
-    if Name.Metadata in pdf.Root:
-        with pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False) as xmp:
-            for key in [key for key in xmp if mark in key]:
-                del xmp[key]
+    mark, root = _PDFX if standard == "PDF/X" else _PDFA, _xmp(pdf)
+    for element in list(root.iterdescendants(etree.Element)):
+        for key in [key for key in element.attrib if mark in key]:
+            del element.attrib[key]
+        if mark in element.tag:
+            element.getparent().remove(element)
+    if len(root):
+        pdf.Root.Metadata.write(etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False))
     if isinstance(info := pdf.trailer.get(Name.Info), Dictionary):
         for key in [key for key, _ in info.items() if mark in key]:
             del info[key]

@@ -1,5 +1,6 @@
 """Writing a PDF with its colours mapped."""
 
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from io import BytesIO
@@ -26,26 +27,25 @@ def repaint_pages(
     Returns the file, and the indices of the pages on which translucent paint was met.
     """
     paints = {id(paint): paint for paint, _ in pages if paint}
-    first, buffer = next(iter(paints.values())), BytesIO()
+    first = next(iter(paints.values()))
     with opened(data, first.max_pixels) as pdf:
         probe = Probe(pdf, first.max_pixels)
         painters = {key: Painter(pdf, Brush(paint, probe)) for key, paint in paints.items()}
-        work = [
-            (page, painters[id(paint)], spared) for page, (paint, spared) in zip(pdf.pages, pages, strict=True) if paint
-        ]
-        for page, _, _ in work:
+        work = [(index, page) for index, page in enumerate(pdf.pages) if pages[index][0]]
+        for _, page in work:
             with suppress(pikepdf.PdfError):  # the painter names what is damaged
                 page.externalize_inline_images(0)
         if several := len(work) < len(pages) or len(paints) > 1:
             separate(pdf, [id(paint) for paint, _ in pages])
         translucent = []
-        for page, painter, spared in track(work, "mapping"):
+        for index, page in track(work, "mapping"):
+            painter, spared = painters[id(pages[index][0])], pages[index][1]
             if several:
                 hand_down_defaults(pdf, page.obj)
             painter.brush.paint.met_translucency = False
             painter.page(page, spared)
             repaint_annotations(page.obj, painter)
-            translucent += [page.index] * painter.brush.paint.met_translucency
+            translucent += [index] * painter.brush.paint.met_translucency
             if Name.Thumb in page.obj:
                 del page.obj.Thumb
         if not several:
@@ -53,19 +53,23 @@ def repaint_pages(
 
         written = {name for painter in painters.values() for name in painter.brush.written}
         drawings = (pdf.get_object(key) for painter in painters.values() for key in painter.seen if key != (0, 0))
-        for holder in (pdf.Root, *(page.obj for page, _, _ in work), *drawings) if written else ():
+        for holder in (pdf.Root, *(page.obj for _, page in work), *drawings) if written else ():
             first.notes += drop_private_copies(holder)
         first.notes += drop_false_standards(pdf, written)
         first.notes += ["its digital signatures no longer hold"] * is_signed(pdf)
+        return _saved(pdf), translucent
+
+
+def _saved(pdf: pikepdf.Pdf) -> bytes:
+    buffer, modes = BytesIO(), pikepdf.ObjectStreamMode
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pikepdf.PageCopyWarning)  # of fields that were astray in the input already
         pdf.save(
             buffer,
-            # The oldest standards forbid object streams.
-            object_stream_mode=pikepdf.ObjectStreamMode.disable
-            if standards(pdf)
-            else pikepdf.ObjectStreamMode.generate,
+            object_stream_mode=modes.disable if standards(pdf) else modes.generate,  # the oldest standards forbid them
             stream_decode_level=None if pdf.is_encrypted else pikepdf.StreamDecodeLevel.none,
             fix_metadata_version=False,
             encryption=pdf.is_encrypted,
             deterministic_id=not pdf.is_encrypted,
         )
-    return buffer.getvalue(), translucent
+    return buffer.getvalue()
