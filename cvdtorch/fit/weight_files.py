@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+import torch
 from torch import Tensor
+from torch.utils._mode_utils import no_dispatch
 
 from cvdtorch.fit import network
 
@@ -25,7 +27,7 @@ def read_weights(path: Path, deficiency: str) -> dict[str, Tensor]:
     from safetensors import SafetensorError, safe_open
 
     try:
-        with safe_open(path, "pt") as file:
+        with no_dispatch(), safe_open(path, "pt") as file:  # a mode of fake tensors cannot read a file
             facts = file.metadata() or {}
             if facts.get("format") != _FORMAT:
                 raise ValueError(f"{path} holds no RecolorNet weights: write them with save_weights")
@@ -37,10 +39,10 @@ def read_weights(path: Path, deficiency: str) -> dict[str, Tensor]:
                 raise ValueError(
                     f"{path} was trained for {facts.get('deficiency')}, not {deficiency}: name that viewer"
                 )
-            weights = {name: file.get_tensor(name).float().clone() for name in network.SHAPES}
+            weights = {name: file.get_tensor(name).float().numpy() for name in network.SHAPES}
     except SafetensorError as error:
         raise ValueError(f"{path} is not a whole file of RecolorNet weights ({error}): write it again") from error
     for name, shape in network.SHAPES.items():
         if weights[name].shape != shape:
             raise ValueError(f"{path}: {name!r} has shape {tuple(weights[name].shape)}, not {shape}: write it again")
-    return weights
+    return {name: torch.tensor(values, device="cpu") for name, values in weights.items()}

@@ -30,7 +30,7 @@ def real_among_fakes(module, image):
 
 @having()
 def test_fake_tensors_give_the_shape_and_leave_nothing_behind(name, caches):
-    module, image = make(name), pictures(1, *((24, 32) if has(name, "local") else (192, 192)))
+    module, image = make(name), pictures(1, *((24, 32) if has(name, "fits") or has(name, "local") else (192, 192)))
     expected = module(image)
     assert len(caches) >= 3
     for cache in caches:
@@ -89,3 +89,8 @@ def test_a_traced_map_takes_any_number_and_size_of_images(name):
     for other in (images[:3], images[:, :, :9, :7], pictures(5, 301, 299)):
         assert traced(other).shape == other.shape
         assert level_gap(traced(other), module(other)) <= 1
+
+
+def test_a_model_can_be_built_and_run_wholly_on_fake_tensors():
+    with FakeTensorMode():
+        assert make("net")(torch.empty(2, 3, 256, 256)).shape == (2, 3, 256, 256)
