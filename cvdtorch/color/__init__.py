@@ -1,4 +1,8 @@
-"""Differentiable colour transforms on floating-point ``(..., 3, H, W)`` tensors: a function and a module for each."""
+"""Differentiable colour transforms on floating-point ``(..., 3, H, W)`` tensors: a function and a module for each.
+
+``rgb`` always means encoded values, and ``linear_rgb`` values in proportion to light. Values outside the gamut are
+carried through. Half precision is computed in float32, under autocast too.
+"""
 
 from cvdtorch.color.adaptation import adapt_white
 from cvdtorch.color.cam02 import cam02_ucs_to_rgb, cam02_ucs_to_xyz, rgb_to_cam02_ucs, xyz_to_cam02_ucs

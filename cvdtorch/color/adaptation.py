@@ -13,9 +13,14 @@ _FROM_BRADFORD = matrix.inverse(BRADFORD)
 
 @color_function
 def adapt_white(xyz: Tensor, source: str | Vector, target: str | Vector) -> Tensor:
-    """The XYZ that looks under the white ``target`` as ``xyz`` does under ``source``.
+    """Adapt XYZ from one white to another, by the Bradford transform.
 
-    A white is ``"D65"``, ``"D50"``, ``"A"``, ``"E"`` or its (X, Y, Z).
+    The result looks under ``target`` as the input does under ``source``.
+
+    Args:
+        xyz: XYZ with Y = 1 at white, ``(..., 3, H, W)``.
+        source: the white of the input: ``"D65"``, ``"D50"``, ``"A"``, ``"E"``, or an (X, Y, Z).
+        target: the white of the output, likewise.
     """
     before, after = matrix.times(BRADFORD, get_white(source)), matrix.times(BRADFORD, get_white(target))
     gains = matrix.diagonal([after[i] / before[i] for i in range(3)])

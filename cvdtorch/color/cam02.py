@@ -41,7 +41,14 @@ _TINY = 1e-12  # keeps the slopes of powers finite at zero
 
 @color_function
 def xyz_to_cam02_ucs(xyz: Tensor) -> Tensor:
-    """XYZ, with Y = 1 at white, to (J′, a′, b′). A colour darker than black is black."""
+    """CIE XYZ to CAM02-UCS, in which distance is colour difference.
+
+    J′ runs from 0 to 100, and a colour darker than black is black. The viewing conditions are sRGB's. Adaptation is
+    incomplete under them, so white is (100, −1.9, −1.1).
+
+    Args:
+        xyz: XYZ with Y = 1 at white, ``(..., 3, H, W)``.
+    """
     cones = apply_matrix(_TO_CONES, xyz)
     power = cones * (cones.abs() + _TINY) ** -0.58
     signal, a, b = apply_matrix(_TO_OPPONENT, 400 * power / (27.13 + power.abs())).split(1, -3)
@@ -55,7 +62,13 @@ def xyz_to_cam02_ucs(xyz: Tensor) -> Tensor:
 
 @color_function
 def cam02_ucs_to_xyz(ucs: Tensor) -> Tensor:
-    """(J′, a′, b′) to XYZ, with Y = 1 at white."""
+    """CAM02-UCS to CIE XYZ.
+
+    The viewing conditions are sRGB's, and Y is 1 at white.
+
+    Args:
+        ucs: (J′, a′, b′) with J′ from 0 to 100, ``(..., 3, H, W)``.
+    """
     lightness, a, b = ucs.split(1, -3)
     j = (0.01 * lightness / (1 + 100 * _C1 - _C1 * lightness)).clamp_min(_TINY)
     colorfulness = (a * a + b * b + _TINY).sqrt()
@@ -70,17 +83,31 @@ def cam02_ucs_to_xyz(ucs: Tensor) -> Tensor:
 
 @color_function
 def rgb_to_cam02_ucs(rgb: Tensor) -> Tensor:
-    """Encoded sRGB in [0, 1] to (J′, a′, b′).
+    """Encoded sRGB to CAM02-UCS, in which distance is colour difference.
 
-    >>> rgb_to_cam02_ucs(torch.tensor([1.0, 0.0, 0.0]).view(3, 1, 1)).flatten().round().tolist()
-    [60.0, 39.0, 24.0]
+    The result is (J′, a′, b′), with J′ from 0 to 100, under sRGB's viewing conditions.
+
+    Args:
+        rgb: encoded RGB in [0, 1], ``(..., 3, H, W)``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import color
+        >>> color.rgb_to_cam02_ucs(torch.tensor([1.0, 0.0, 0.0]).view(3, 1, 1)).flatten().round().tolist()
+        [60.0, 39.0, 24.0]
     """
     return xyz_to_cam02_ucs(rgb_to_xyz(rgb))
 
 
 @color_function
 def cam02_ucs_to_rgb(ucs: Tensor) -> Tensor:
-    """(J′, a′, b′) to encoded sRGB. Colours outside the gamut fall outside [0, 1]."""
+    """CAM02-UCS to encoded sRGB.
+
+    Colours outside the gamut fall outside [0, 1].
+
+    Args:
+        ucs: (J′, a′, b′) with J′ from 0 to 100, ``(..., 3, H, W)``.
+    """
     return xyz_to_rgb(cam02_ucs_to_xyz(ucs))
 
 

@@ -9,10 +9,22 @@ from torch.nn import functional as F
 
 @dataclass(frozen=True)
 class Curve:
-    """``((x + offset) / (1 + offset)) ** gamma`` above the encoded value ``knee``, and a line through 0 below it.
+    """A transfer curve between encoded values and linear light, for an ``RgbSpace``.
 
-    Both directions continue past [0, 1] and have a finite slope everywhere. A plain power has none at black, so the
-    default knee gives it a linear toe a quarter of an 8-bit level long.
+    Linear light is ``((x + offset) / (1 + offset)) ** gamma`` above the encoded value ``knee``, and a line through 0
+    below it. Both directions continue past [0, 1] and have a finite slope everywhere.
+
+    Args:
+        gamma: the power.
+        offset: 0 for a plain power. sRGB's is 0.055.
+        knee: the encoded value at which the line ends. The default gives a plain power a linear toe a quarter of an
+            8-bit level long, which keeps the gradient at black finite.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.color import Curve
+        >>> Curve(2.0).decode(torch.tensor([0.5]))
+        tensor([0.2500])
     """
 
     gamma: float
@@ -21,15 +33,24 @@ class Curve:
 
     @property
     def linear_knee(self) -> float:
+        """The linear value at ``knee``."""
         return ((self.knee + self.offset) / (1 + self.offset)) ** self.gamma
 
     def decode(self, encoded: Tensor) -> Tensor:
-        """Encoded values to linear light."""
+        """Encoded values to linear light.
+
+        Args:
+            encoded: floats of any shape, with white at 1.
+        """
         knee = self.linear_knee
         return _toe_and_power(encoded, self.knee, knee / self.knee, self.knee + self.offset, self.gamma, knee)
 
     def encode(self, linear: Tensor) -> Tensor:
-        """Linear light to encoded values."""
+        """Linear light to encoded values.
+
+        Args:
+            linear: floats of any shape, with white at 1.
+        """
         knee = self.linear_knee
         return _toe_and_power(linear, knee, self.knee / knee, knee, 1 / self.gamma, self.knee + self.offset)
 

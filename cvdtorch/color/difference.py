@@ -10,14 +10,34 @@ from cvdtorch.color.ops import check_colors, color_function, length, safe_sqrt
 
 @color_function
 def cie76(lab1: Tensor, lab2: Tensor) -> Tensor:
-    """Euclidean distance in Lab. The gradient between equal colours is 0."""
+    """The CIE76 colour difference, which is Euclidean distance in Lab.
+
+    The gradient between equal colours is 0.
+
+    Args:
+        lab1: Lab with L* from 0 to 100, ``(..., 3, H, W)``.
+        lab2: the Lab to compare it with, broadcast.
+
+    Returns:
+        The differences, ``(..., H, W)``.
+    """
     check_colors(lab2)
     return length(lab1 - lab2.to(lab1.dtype))
 
 
 @color_function
 def ciede2000(lab1: Tensor, lab2: Tensor) -> Tensor:
-    """CIEDE2000 with unit weights, after Sharma, Wu and Dalal, "The CIEDE2000 Color-Difference Formula"."""
+    """The CIEDE2000 colour difference, with unit weights.
+
+    It follows Sharma, Wu and Dalal, "The CIEDE2000 Color-Difference Formula".
+
+    Args:
+        lab1: Lab with L* from 0 to 100, ``(..., 3, H, W)``.
+        lab2: the Lab to compare it with, broadcast.
+
+    Returns:
+        The differences, ``(..., H, W)``.
+    """
     check_colors(lab2)
     (l1, a1, b1), (l2, a2, b2) = lab1.unbind(-3), lab2.to(lab1.dtype).unbind(-3)
     stretch = 1.5 - 0.5 * _vividness((safe_sqrt(a1 * a1 + b1 * b1) + safe_sqrt(a2 * a2 + b2 * b2)) / 2)

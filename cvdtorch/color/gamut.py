@@ -13,6 +13,10 @@ def map_to_gamut(linear: Tensor, space: str | RgbSpace = "srgb") -> Tensor:
 
     Colours that fit are left alone. The others keep their luminance and dominant wavelength, which clipping each
     channel does not.
+
+    Args:
+        linear: linear RGB with white at 1, ``(..., 3, H, W)``.
+        space: ``"srgb"``, ``"display-p3"``, ``"adobe-rgb"``, ``"beta-rgb"`` (whose white is D50), or an ``RgbSpace``.
     """
     return clip_unit(toward_gray(linear, clip_unit(apply_matrix(get_space(space).to_xyz[1:2], linear))))
 

@@ -14,9 +14,22 @@ WHITES = {"D65": D65, "D50": D50, "A": (1.09850, 1.0, 0.35585), "E": matrix.ONES
 
 @dataclass(frozen=True)
 class RgbSpace:
-    """An RGB space: the xy chromaticities of its primaries, its white and its transfer curve.
+    """An RGB space of your own, for any ``space`` argument of ``cvdtorch.color``.
 
-    The matrix's rows sum to the white, so equal R, G and B are exactly neutral.
+    The rows of its matrix ``to_xyz`` sum to the white, so equal R, G and B are exactly neutral, with a* = b* = 0.
+
+    Args:
+        primaries: the (x, y) chromaticities of red, green and blue.
+        white: its (X, Y, Z), with Y = 1.
+        curve: its transfer ``Curve``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.color import Curve, RgbSpace, convert_rgb
+        >>> wide = RgbSpace(((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)), (0.95047, 1.0, 1.08883), Curve(2.4))
+        >>> red = torch.tensor([1.0, 0.0, 0.0]).view(3, 1, 1)
+        >>> convert_rgb(red, wide, "srgb").max().item() > 1  # outside sRGB's gamut
+        True
     """
 
     primaries: Matrix
