@@ -128,21 +128,51 @@ def _summed_lightness(batch: Tensor) -> Tensor:
 
 
 class Color2Gray(Color2GrayMethod):
-    """Gray whose differences follow signed colour distances (Gooch et al., 2005; Tanaka, Suetake and Uchino).
+    """Convert to gray so that colours of equal lightness stay apart (Gooch et al., 2005; Tanaka, Suetake and Uchino).
 
-    The output is sRGB-encoded gray, ``(..., 1, H, W)``, followed by alpha if the input has it.
+    It finds the gray whose differences are nearest to the ``signed_distance`` between the pixels' colours. The input is
+    sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output is sRGB-encoded gray of the same dtype,
+    ``(..., 1, H, W)``, followed by alpha if the input has it. A PIL image or an ``(H, W, C)`` array comes back as one.
+
+    It has three forms:
+
+    - Exact, with ``beta=1``: a pixel's gray is the mean L*, plus its mean signed distance to every pixel (eq. 7). Time
+      grows with the square of the number of distinct colours.
+    - Binned, the default: the exact form on the centres of the colour bins, plus the pixel's L* less its centre's. Time
+      grows with the square of the number of occupied bins.
+    - Local, with ``radius``: least squares over nearby pixels, by conjugate gradients. Time grows as pixels · (radius²
+      + the longer side). Each image is held whole, so memory is not bounded.
 
     Args:
         alpha: the largest L* difference that a difference in chroma may give.
-        theta: the direction in the a*b* plane that becomes lighter. π/4 lightens warm colours.
-        beta: the width of the colour bins, in 8-bit levels. 1 is exact, and takes time in the square of the number
-            of distinct colours.
+        theta: the direction in the a*b* plane that becomes lighter, in radians. π/4 lightens warm colours.
+        beta: the width of the colour bins, from 1 to 128 8-bit levels.
         radius: compare only pixels this close, as Gooch et al. do. The result is then no colour map, so there is no
-            ``fit``, ``beta`` plays no part, and each image is solved whole.
-        channels: 1, or 3 to repeat the gray.
-        differentiable: let the gradient flow through the fit, and into an ``alpha`` or ``theta`` that is a tensor or an
-            ``nn.Parameter``. δ and the bins are then made continuous, which changes the result a little. Otherwise
-            the fit is a constant, and the gradient flows through each pixel's own L* alone.
+            ``fit``, and ``beta`` plays no part.
+        channels: 1, or 3 to repeat the gray. Use 3 if the image has alpha and another module follows.
+        differentiable: let the gradient flow through the fit, in reverse and forward mode, and into an ``alpha`` or
+            ``theta`` that is a tensor or an ``nn.Parameter``. The distance and the bins are then made continuous, which
+            changes the result a little. Otherwise the fit is a constant, and the gradient flows through each pixel's
+            own L* alone.
+
+    Note:
+        - Grays may change their level.
+        - The sign of the distance can cut a smooth gradient in two, and the bins show in one as faint bands.
+        - Each pixel has one vote, so thin lines on a white page keep their L*. For charts use ``Decolor``.
+        - A fitted map also serves colours that its image did not have: the binned form takes them from a coarse table.
+        - With ``differentiable``, the backward pass computes the pairs again, so memory grows with the pixels and not
+          with the pairs. Second derivatives work too, but keep every pair. Alpha weights the fit, and gets no gradient
+          from it.
+        - Without ``radius``, shapes depend on the image, so it refuses ``vmap`` and ``torch.jit.trace``. Pass the whole
+          batch or, unless ``beta=1``, transform the map from ``fit``. It also waits for a GPU: 3 times for each 64
+          images, and with ``beta=1`` twice more for each further tile of pixels. The local form does none of this.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import Color2Gray
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
+        >>> Color2Gray()(image).tolist()
+        [[[149, 110]]]
     """
 
     def __init__(
@@ -161,6 +191,7 @@ class Color2Gray(Color2GrayMethod):
 
     @property
     def pointwise(self) -> bool:
+        """Whether the result is a colour map, which it is without ``radius``."""
         return self.radius is None
 
     def _fit(self, batches: list[Tensor], joint: bool) -> LightnessMap:
@@ -171,6 +202,7 @@ class Color2Gray(Color2GrayMethod):
     @takes_pictures
     @eager
     def forward(self, image: Tensor) -> Tensor:
+        """Convert ``image``, sRGB ``(..., C, H, W)``, to gray. Each image of a batch is fitted alone."""
         if self.radius is None:
             return super().forward(image)
         batch = as_batch(pinned(image))

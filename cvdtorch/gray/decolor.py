@@ -21,14 +21,28 @@ def _fit_photographs(batches: list[Tensor], joint: bool) -> Tensor:
 
 
 class Decolor(AdaptiveMethod):
-    """Gray that keeps colour contrast: ``Recolor``'s fit, for a viewer who sees only lightness.
+    """Convert to gray for print, keeping colour contrast: ``Recolor``'s fit, for a viewer who sees only lightness.
 
-    Grays keep their level, and chart lines of different colours get different grays: a warning names those that
-    stay too close. A scale that rises in lightness still does. The output is sRGB-encoded gray, ``(..., 1, H, W)``,
-    followed by alpha if the input has it. The fit is a constant for autograd: the gradient flows through the map.
+    Grays keep their level, and chart lines of different colours get different grays: a warning names those that stay
+    too close. A colour scale that rises in lightness still does.
+
+    The input is sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output is sRGB-encoded gray of the same
+    dtype, ``(..., 1, H, W)``, followed by alpha if the input has it. A PIL image or an ``(H, W, C)`` array comes back
+    as one.
 
     Args:
-        channels: 1, or 3 to repeat the gray.
+        channels: 1, or 3 to repeat the gray. Use 3 if the image has alpha and another module follows.
+
+    Note:
+        It moves colours further from their L* than ``ProjectionGray`` and ``Color2Gray`` do. The fit is a constant for
+        autograd: the gradient flows through the map. It refuses ``vmap`` and ``torch.jit.trace``, which the map from
+        ``fit`` takes.
+
+    Example:
+        >>> from cvdtorch import Decolor, plot
+        >>> chart = plot.line_chart(["#d62728", "#2ca02c"], size=160)
+        >>> Decolor()(chart).shape
+        torch.Size([1, 120, 160])
     """
 
     differentiable = False

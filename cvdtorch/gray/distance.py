@@ -88,15 +88,28 @@ def signed_distance(
     *,
     differentiable: bool = False,
 ) -> Tensor:
-    """δ of eq. 3–6: how much lighter the first colour should be in gray than the second, in L*.
+    """How much lighter one colour should be in gray than another, in L*: δ of Color2Gray (eq. 3–6).
 
-    Two Lab images ``(..., 3, H, W)`` are broadcast, and give ``(..., H, W)``. One image alone gives δ between every
-    two of its pixels, ``(..., H·W, H·W)``. The other arguments are ``Color2Gray``'s.
+    It is the difference in L*, unless the difference in a* and b*, compressed to at most ``alpha``, is larger. Then it
+    is that, with a sign that ``theta`` sets.
 
-    >>> import torch
-    >>> lab = torch.tensor([[50.0, 40, 40], [50, -40, 10], [90, 0, 0]]).T[:, None]  # red, green and a light gray
-    >>> signed_distance(lab).round().int().tolist()
-    [[0, 15, -40], [-15, 0, -40], [40, 40, 0]]
+    Args:
+        lab1: Lab floats, ``(..., 3, H, W)``.
+        lab2: the colours to compare them with, broadcast. Without it, every two pixels of ``lab1`` are compared.
+        alpha: the largest L* difference that a difference in chroma may give.
+        theta: the direction in the a*b* plane that becomes lighter, in radians.
+        differentiable: put ramps about ``alpha`` / 30 wide in place of δ's two jumps. ``alpha`` and ``theta`` may then
+            be tensors.
+
+    Returns:
+        ``(..., H, W)`` for two images, and ``(..., H·W, H·W)`` for one.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import signed_distance
+        >>> lab = torch.tensor([[50.0, 40, 40], [50, -40, 10], [90, 0, 0]]).T[:, None]  # red, green and a light gray
+        >>> signed_distance(lab).round().int().tolist()
+        [[0, 15, -40], [-15, 0, -40], [40, 40, 0]]
     """
     distance = check_learnable_distance(alpha, theta, differentiable)
     if lab2 is None:

@@ -20,16 +20,38 @@ _MOST_PAIRS, _FEWEST_PAIRS = 1 << 17, 1 << 10
 
 
 class ProjectionGray(AdaptiveMethod):
-    """Gray as L* + c_a·a* + c_b·b*, with the two coefficients fitted to nearby pixel pairs. Grays are unchanged.
+    """Convert to a smooth gray that keeps colour contrast and leaves grays unchanged (Tanaka, Suetake and Uchino).
 
-    The output is sRGB-encoded gray, ``(..., 1, H, W)``, followed by alpha if the input has it. Gradients flow through
-    the fit.
+    The gray is L* + c_a·a* + c_b·b*, clipped to [0, 100]. Each pixel is paired with a partner at a Gaussian
+    displacement, and the two coefficients are the least-squares fit of the pairs' gray differences to their
+    ``signed_distance``. ``fit(image).coefficients`` holds them.
+
+    The input is sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output is sRGB-encoded gray of the same
+    dtype, ``(..., 1, H, W)``, followed by alpha if the input has it. A PIL image or an ``(H, W, C)`` array comes back
+    as one.
 
     Args:
         alpha: the largest L* difference that a difference in chroma may ask for.
-        theta: the direction in the a*b* plane that becomes lighter.
-        deviation: the standard deviation of a partner's displacement on each axis, in pixels.
-        channels: 1, or 3 to repeat the gray.
+        theta: the direction in the a*b* plane that becomes lighter, in radians.
+        deviation: the standard deviation of a partner's displacement on each axis, in pixels. Colours that never lie
+            this close are not compared. Grundland and Dodgson's σ is the expected distance, √(π/2) times this.
+        channels: 1, or 3 to repeat the gray. Use 3 if the image has alpha and another module follows.
+
+    Note:
+        - Hues on opposite sides of the fitted axis can merge.
+        - The displacements come from a fixed, evenly spread sequence, and not from a random generator.
+        - An image of more than 131,072 pixels is sampled. In one of fewer than 1,024, each pixel has several partners.
+        - The system is singular for gray and two-colour images, and the least-norm solution is taken.
+        - Gradients flow through the fit. The signed distance jumps, so finite differences match them only at steps that
+          carry no pair over a jump: about 10⁻⁷ for a photograph of 160×160.
+        - It works under ``vmap``, and never waits for a GPU.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import ProjectionGray
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
+        >>> ProjectionGray()(image).tolist()
+        [[[148, 109]]]
     """
 
     _small_steps = True

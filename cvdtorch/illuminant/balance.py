@@ -22,15 +22,34 @@ _FROM_SENSOR = inverse(_SENSOR)
 
 
 class WhiteBalance(AdaptiveMethod):
-    """Remove a colour cast: scale linear R, G and B so that the estimated light becomes a gray of the same luminance.
+    """Remove a colour cast. By default it is meant to leave a picture that has none as it is.
 
-    With ``SceneIlluminant()`` it scales channels that overlap as a camera's do, and not sRGB's, to keep hues.
-    Gradients flow through the estimate, as far as the estimator lets them.
+    It scales linear R, G and B so that the estimated light becomes a gray of the same luminance. With
+    ``SceneIlluminant()`` it scales channels that overlap as a camera's do, which keeps wood and reds nearer to their
+    hues. Gradients flow through the estimate, as far as the estimator lets them.
+
+    The input is sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size. A PIL
+    image or an ``(H, W, C)`` array comes back as one.
 
     Args:
-        estimator: anything that takes images ``(B, C, H, W)`` to their lights' linear RGB, ``(B, 3)``. By default
-            ``SceneIlluminant()``, which leaves a balanced picture as it is. If its attribute ``linear`` is true, the
-            image is taken and returned as linear.
+        estimator: any module or function that takes images ``(B, C, H, W)`` to their lights' linear RGB, ``(B, 3)``. By
+            default ``SceneIlluminant()``. If its attribute ``linear`` is true, the image is taken and returned as
+            linear.
+
+    Note:
+        - The other estimators always correct: a scene of one colour turns gray, and a pure red, with no green or blue
+          to scale, only darkens.
+        - What a cast has clipped is lost. After a strong warm cast, lamps and the sun come out pale cyan, and strong
+          yellows and greens are paler.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import GrayWorld, WhiteBalance
+        >>> warm = torch.tensor([200, 160, 110], dtype=torch.uint8).view(3, 1, 1)
+        >>> WhiteBalance(GrayWorld())(warm).flatten().tolist()
+        [167, 167, 167]
+        >>> WhiteBalance()(warm).flatten().tolist()  # one flat colour is no evidence of a cast
+        [200, 160, 110]
     """
 
     def __init__(self, estimator: Callable[[Tensor], Tensor] | None = None) -> None:

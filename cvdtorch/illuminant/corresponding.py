@@ -31,25 +31,43 @@ UNITS = ("kelvin", "mired", "reflectance")
 class CorrespondingColor(MatrixMap):
     """Relight a scene lit at ``source_kelvin`` so that it looks the same to a viewer adapted to ``target_kelvin``.
 
-    Adaptation is incomplete, so the scene is relit at ``match_kelvin``, between the two. Each pixel's reflectance is
-    estimated as the smoothest that gives its colour. It needs the ``spectral`` extra.
+    The method is Tajima's. Adaptation is incomplete, so the scene is relit at a temperature between the two, which the
+    attribute ``match_kelvin`` holds. Lights are CIE daylight from 4000 K up, and black bodies below. It needs the
+    ``spectral`` extra.
 
-    The input must still hold its light's cast: under 3000 K a white sheet is orange in it. The output holds the cast
-    of ``match_kelvin``. A white-balanced photograph counts as lit at 6504 K, whatever the light was.
+    The input is ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size, and is in
+    colour even for a gray image. A PIL image or an ``(H, W, C)`` array comes back as one.
 
     Args:
-        source_kelvin: the colour temperature of the light in the picture.
-        target_kelvin: that of the viewer's white. Outside 3000 to 9000 K the table is extrapolated, with a warning.
-        coefficient: how far the match lies from the source toward the target, from 0 to 1. By default it comes from
-            the report's Table 1, interpolated between its eight points. 1 is plain relighting.
+        source_kelvin: the colour temperature of the light in the picture, from 1500 to 25000 K.
+        target_kelvin: that of the viewer's white, in the same range.
+        coefficient: how far the match lies from the source toward the target, from 0 to 1, where 1 is plain relighting.
+            By default it is interpolated between the eight points of the report's Table 1. Outside their 3000 to 9000 K
+            that extrapolates, with a warning.
         unit: what ``coefficient`` is a share of: the change in ``"kelvin"``, in ``"mired"``, or in the
             ``"reflectance"`` that the viewer estimates. The attribute ``coefficients`` has all three.
         linear: the image's values are linear light, and not sRGB.
 
-    >>> round(CorrespondingColor(5000, 3000).match_kelvin)
-    3752
-    >>> round(CorrespondingColor(5000, 3000, unit="mired").coefficient, 2)
-    0.5
+    Note:
+        - The input must still hold its light's cast: under 3000 K a white sheet is orange in it. The output holds the
+          cast of ``match_kelvin``. A camera's JPEG is white-balanced, and counts as lit at 6504 K whatever the light
+          was: ``CorrespondingColor(6504, kelvin, coefficient=1)`` gives it a cast.
+        - Relighting keeps a gray's luminance, so bright colours can clip: at 5000 K, white needs a red of 1.18 in
+          linear light.
+        - The report gives no formula for ``"reflectance"``. Here a viewer who assumes the target's light estimates the
+          reflectance of a white sheet under each of the three lights. The coefficient is how far the match's estimate
+          lies from the source's toward the target's, by least squares from 400 to 700 nm.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import CorrespondingColor
+        >>> round(CorrespondingColor(5000, 3000).match_kelvin)
+        3752
+        >>> round(CorrespondingColor(5000, 3000, unit="mired").coefficient, 2)
+        0.5
+        >>> gray = torch.full((3, 1, 1), 128, dtype=torch.uint8)
+        >>> CorrespondingColor(6504, 3000, coefficient=1)(gray).flatten().tolist()  # under a filament lamp
+        [166, 118, 69]
     """
 
     def __init__(

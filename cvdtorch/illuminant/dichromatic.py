@@ -26,7 +26,7 @@ _PLAUSIBLE = 0.2  # in xy: how far the light may be from the statistical estimat
 
 
 class DichromaticReport(NamedTuple):
-    """How an estimate came about. Each field has the image's leading dimensions first."""
+    """How an estimate of ``DichromaticIlluminant`` came about. Each field has the image's leading dimensions first."""
 
     light: Tensor  #: ``(..., 3)``: linear RGB of unit length
     xy: Tensor  #: ``(..., 2)``: its chromaticity
@@ -38,16 +38,44 @@ class DichromaticReport(NamedTuple):
 
 
 class DichromaticIlluminant(Estimator):
-    """Estimate the light's colour from highlights: image → linear RGB ``(..., 3)``, of unit length.
+    """Estimate the light's colour from the highlights of glossy surfaces (Tajima).
 
-    It is differentiable between the points at which a pixel changes region. The regions' sizes depend on the image,
-    so it waits for a GPU, and ``vmap`` cannot run it: pass the batch. ``report`` gives the regions, the lines and a
-    confidence.
+    Such a surface mixes its own colour with the light's, so its xy chromaticities lie on a line through the light's.
+    The image is divided as by ``LimitedColorSegmentation``, each region gives a line, and the light is where they meet.
+
+    The input is an image ``(..., C, H, W)`` (float in [0, 1], uint8 or uint16), a PIL image or an ``(H, W, C)`` array.
+    The output is a tensor ``(..., 3)``: the light's linear RGB, at unit length. It works on a copy of at most 131,072
+    pixels, leaves out clipped ones and those under 3% of the brightest, and uses the 256 largest regions.
+
+    ``method="published"`` takes the point closest to the elongated lines, weighted by pixel count (eq. 5). A line
+    counts as elongated at a ratio of 3. ``method="robust"`` departs from the report:
+
+    1. It removes the cast roughly with a statistical estimate: the mean of ``ShadesOfGray`` and ``GrayEdge``.
+    2. It segments a blurred copy at 20 CIE76, and takes covariances between neighbouring pixels, so that noise cancels.
+    3. It keeps only lines that brighten toward one end, and finds the crossing beyond those ends that most of them
+       support.
+    4. Its confidence rises with the share of lines that agree, and with how much their directions differ. The result
+       fades from the statistical estimate to the crossing as it rises.
 
     Args:
         linear: the image's values are linear light, and not sRGB.
-        method: ``"robust"`` trusts only lines that brighten toward a point on which several agree, and otherwise takes
-            a statistical estimate. ``"published"`` is the least-squares intersection of all lines (eq. 5).
+        method: ``"robust"`` or ``"published"``.
+
+    Note:
+        - Matte, gray and one-colour scenes, and most outdoor ones, give no agreement. The result is then the
+          statistical estimate, and ``report(image).fallback`` is true. The published method falls back only if its
+          lines fix no point.
+        - It is differentiable, but jumps where a pixel changes region.
+        - The regions depend on the image, so it waits for a GPU, and refuses ``vmap`` and ``torch.jit.trace``. Pass the
+          whole batch: off the CPU it takes 64 images at once.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import DichromaticIlluminant
+        >>> matte = torch.rand(1, 8, 8) * torch.tensor([0.8, 0.4, 0.1]).view(3, 1, 1)  # grays under an orange light
+        >>> report = DichromaticIlluminant(linear=True).report(matte)
+        >>> report.light, report.fallback
+        (tensor([0.8889, 0.4444, 0.1111]), tensor(True))
     """
 
     def __init__(self, linear: bool = False, *, method: str = "robust") -> None:
@@ -59,7 +87,11 @@ class DichromaticIlluminant(Estimator):
 
     @eager
     def report(self, image: Tensor) -> DichromaticReport:
-        """The estimate, with the evidence for it."""
+        """The estimate with the evidence for it: its regions, its lines and a confidence.
+
+        Args:
+            image: a tensor ``(..., C, H, W)``.
+        """
         batch = as_batch(image)
         with full_precision(batch):
             report = self._report(preview(batch if len(batch) else batch.new_zeros(1, *batch.shape[1:]), self.linear))

@@ -20,21 +20,39 @@ _DOUBTFUL, _SURE = 0.25, 0.8
 
 
 class SceneIlluminant(Estimator):
-    """Estimate the light's colour, as far as there is reason to: image → linear RGB ``(..., 3)``, of unit length.
+    """Estimate the light's colour with a small network, and answer white unless a cast is likely.
 
-    A small network, trained on generated scenes under daylight and lamps, finds the light. Clipped and transparent
-    pixels and a border have no say. For a chart, a screenshot or a picture of one colour the answer is white, which
-    ``WhiteBalance`` takes as nothing to correct.
+    This is the default estimator of ``WhiteBalance``, which takes white as nothing to correct. The input is an image
+    ``(..., C, H, W)`` (float in [0, 1], uint8 or uint16), a PIL image or an ``(H, W, C)`` array. The output is a tensor
+    ``(..., 3)``: the light's linear RGB, at unit length.
 
-    It is differentiable, has fixed shapes and works under ``vmap``. Its weights are constants: it has no parameter and
-    no entry in a state dict.
+    1. It trims a border: white, black or transparent lines on any side, then a frame in the colour of the four corners.
+    2. It samples the rest to a thumbnail of 64×64. Clipped, black and transparent pixels have no say.
+    3. Patches of the thumbnail vote for the light, and a network of 10,440 weights weighs the votes.
+    4. Unless ``linear`` is set, the network also gives the chance of a cast, and the correction fades in as that goes
+       from 25% to 80%. The light is kept near daylight and lamps.
+    5. The answer fades to white for a picture that repeats its colours exactly, lies on paper, has one colour, or lacks
+       a channel throughout. That covers charts, screenshots and most micrographs.
 
     Args:
-        linear: the image's values are linear light, from a sensor or in sRGB's primaries, and count as not balanced.
-            Otherwise a camera has probably balanced it, and the answer is white unless a cast is likely.
+        linear: the image's values are linear light, from a sensor or in sRGB's primaries. They count as not balanced,
+            and get the whole correction. Otherwise they are sRGB, which a camera has usually balanced.
 
-    >>> SceneIlluminant()(torch.tensor([0.9, 0.5, 0.1]).view(3, 1, 1).expand(3, 8, 8))
-    tensor([0.5774, 0.5774, 0.5774])
+    Note:
+        - A cast cannot always be told from a mood or a subject. Warm film, blue dusk, a room lit to look warm and a
+          close-up of flowers may be corrected. A mild cast on a scene with no gray in it often stays.
+        - A chart or a scan of a drawing keeps its cast, and so does a cut-out whose bounding box is mostly empty.
+          Choose another estimator for those.
+        - Saturated things on a coloured ground mislead it. If they are glossy, ``DichromaticIlluminant`` does better.
+        - It is differentiable, but jumps where a pixel becomes clipped, border or equal to its neighbours. It works
+          under ``vmap``, and never waits for a GPU.
+        - The network's weights are constants: it has no parameter, and no entry in a state dict.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import SceneIlluminant
+        >>> SceneIlluminant()(torch.tensor([0.9, 0.5, 0.1]).view(3, 1, 1).expand(3, 8, 8))  # one colour, so white
+        tensor([0.5774, 0.5774, 0.5774])
     """
 
     def __init__(self, linear: bool = False) -> None:

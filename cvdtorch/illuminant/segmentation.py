@@ -21,11 +21,29 @@ _OTSU_BINS = 64
 
 
 class LimitedColorSegmentation(Module):
-    """Divide an image into connected regions of like colour: ``(..., C, H, W)`` → int64 labels ``(..., H, W)``.
+    """Divide an image into connected regions of like colour (Tajima).
 
     Colour clusters are split along their principal axis at Otsu's threshold, for as long as the two halves' means are
-    more than ``threshold`` apart in CIE76. A region is a 4-connected set of pixels of one cluster. Each image's regions
-    are numbered from 0, and transparent pixels are −1. The image is held whole, at about 200 bytes a pixel.
+    more than ``threshold`` apart. A region is a 4-connected set of pixels of one cluster.
+
+    The input is an image ``(..., C, H, W)`` (float in [0, 1], uint8 or uint16), a PIL image or an ``(H, W, C)`` array.
+    The output is a tensor of int64 labels, ``(..., H, W)``. Each image's regions are numbered from 0, and transparent
+    pixels are −1.
+
+    Args:
+        threshold: in CIE76. A larger one gives fewer clusters.
+        linear: the image's values are linear light, and not sRGB.
+
+    Note:
+        The image is held whole, at about 200 bytes a pixel. Shapes depend on its values, so it refuses ``vmap`` and
+        ``torch.jit.trace``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import LimitedColorSegmentation
+        >>> row = torch.tensor([[250, 245, 0, 250], [0, 5, 0, 0], [0, 0, 250, 0]], dtype=torch.uint8)[:, None]
+        >>> LimitedColorSegmentation()(row).tolist()  # two reds, a blue, and a red that does not touch the others
+        [[0, 0, 1, 2]]
     """
 
     def __init__(self, threshold: float = 10.0, *, linear: bool = False) -> None:
@@ -35,6 +53,7 @@ class LimitedColorSegmentation(Module):
 
     @eager
     def forward(self, image: Tensor) -> Tensor:
+        """The int64 region labels ``(..., H, W)`` of ``image``, ``(..., C, H, W)``."""
         image = as_tensor(image)
         batch = as_batch(image).detach()
         with full_precision(batch):
@@ -46,8 +65,13 @@ class LimitedColorSegmentation(Module):
     def quantize(self, image: Tensor) -> Tensor:
         """The limited-colour image of the report's Fig. 2: each pixel takes the mean Lab of its colour cluster.
 
-        It has the image's shape and dtype. Transparent pixels stay as they are. The clusters are constants for
-        autograd, and their means are differentiable.
+        The clusters are constants for autograd, and their means are differentiable.
+
+        Args:
+            image: a tensor ``(..., C, H, W)``, a PIL image or an ``(H, W, C)`` array.
+
+        Returns:
+            An image of the same kind, shape and dtype. Transparent pixels stay as they are.
         """
         batch = as_batch(image)
         lab, valid = self._lab(batch), opacity(batch) > 0

@@ -55,9 +55,22 @@ def gray_edge(image: Preview, p: float, sigma: float) -> Tensor:
 
 
 class ShadesOfGray(Estimator):
-    """The light as the ``p``-norm of each channel (Finlayson and Trezzi): image → linear RGB ``(..., 3)``, unit length.
+    """Estimate the light's colour as the ``p``-norm of each channel (Finlayson and Trezzi).
 
-    ``linear`` says that the image's values are linear light, and not sRGB.
+    The input is an image ``(..., C, H, W)`` (float in [0, 1], uint8 or uint16), a PIL image or an ``(H, W, C)`` array.
+    The output is a tensor ``(..., 3)``: the light's linear RGB, at unit length. It works on a copy of at most 131,072
+    pixels, and leaves out clipped ones. It is differentiable, works under ``vmap``, and never waits for a GPU.
+
+    Args:
+        linear: the image's values are linear light, and not sRGB.
+        p: from 1, the mean, to 100, which is nearly the brightest value.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import ShadesOfGray
+        >>> scene = torch.rand(1, 8, 8) * torch.tensor([0.8, 0.4, 0.1]).view(3, 1, 1)  # grays under an orange light
+        >>> ShadesOfGray(linear=True)(scene)
+        tensor([0.8889, 0.4444, 0.1111])
     """
 
     def __init__(self, linear: bool = False, *, p: float = 6.0) -> None:
@@ -69,16 +82,42 @@ class ShadesOfGray(Estimator):
 
 
 class GrayWorld(ShadesOfGray):
-    """The light as the image's mean: ``ShadesOfGray`` with p = 1."""
+    """Estimate the light's colour as the image's mean, ``(..., C, H, W)`` to linear RGB ``(..., 3)`` of unit length.
+
+    This is ``ShadesOfGray`` with p = 1. A large area of one colour is taken for the light's.
+
+    Args:
+        linear: the image's values are linear light, and not sRGB.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import GrayWorld
+        >>> scene = torch.rand(1, 8, 8) * torch.tensor([0.8, 0.4, 0.1]).view(3, 1, 1)  # grays under an orange light
+        >>> GrayWorld(linear=True)(scene)
+        tensor([0.8889, 0.4444, 0.1111])
+    """
 
     def __init__(self, linear: bool = False) -> None:
         super().__init__(linear, p=1.0)
 
 
 class GrayEdge(ShadesOfGray):
-    """The light as the ``p``-norm of the gradient, after a Gaussian blur of ``sigma`` pixels.
+    """Estimate the light's colour as the ``p``-norm of the image's gradient (van de Weijer, Gevers and Gijsenij).
 
-    An image of more than 2¹⁷ pixels is first reduced to that. One without edges gets ``ShadesOfGray``'s answer.
+    It takes ``(..., C, H, W)`` to linear RGB ``(..., 3)`` of unit length, as ``ShadesOfGray`` does, and gives that
+    estimator's answer for an image without edges.
+
+    Args:
+        linear: the image's values are linear light, and not sRGB.
+        p: from 1, the mean, to 100, which is nearly the strongest edge.
+        sigma: of the Gaussian blur before the gradient, in pixels of the image once it is reduced to at most 131,072.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import GrayEdge
+        >>> scene = torch.rand(1, 8, 8) * torch.tensor([0.8, 0.4, 0.1]).view(3, 1, 1)  # grays under an orange light
+        >>> GrayEdge(linear=True)(scene)
+        tensor([0.8889, 0.4444, 0.1111])
     """
 
     def __init__(self, linear: bool = False, *, p: float = 1.0, sigma: float = 1.0) -> None:

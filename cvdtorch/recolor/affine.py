@@ -31,27 +31,54 @@ _LEAST_GAIN = 0.01  # CIE76; less is no reason to touch the image
 
 
 class AffineRecolor(AdaptiveMethod):
-    """Rotate and translate the image's Lab cloud so that a dichromat sees its distances most faithfully.
+    """Rotate and translate an image's colours in Lab, so that a dichromat sees their distances most faithfully.
 
-    The cost is eq. 2 with means for sums: the mean of |normal distance − dichromat's distance| over pairs of colours,
-    plus ``beta`` times the square of the mean shift. The fitted map has it as ``cost_before`` and ``cost_after``, and
-    it never rises. The map's ``gain`` is the figure that the paper reports. Grays move with the rest. The fit is a
-    constant for autograd.
+    The method is Kovalev, Snezhko and Arkhipov's. Its cost is their eq. 2 with means for sums, in CIE76: the mean gap
+    between a pair's normal distance and the dichromat's, plus ``beta`` times the square of the mean shift.
+
+    The input is ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size, and is in
+    colour even for a gray image. A PIL image or an ``(H, W, C)`` array comes back as one.
+
+    ``fit`` returns a ``RigidTransform`` that also has ``cost_before``, ``cost_after`` and ``gain``, with one value for
+    each image. If the cost would not fall, it is the identity. ``gain`` is the paper's figure: the share by which eq. 2
+    falls over the distinct colours, whichever cost was minimised.
 
     Args:
-        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``.
+        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``, or another word that ``Simulate`` takes.
         severity: from 0 (normal vision) to 1 (dichromat).
-        cost: how a pair of colours counts. ``"plain"``: all distinct colours alike (eq. 2). ``"frequency"``: eq. 3.
-            ``"cooccurrence"``: by how often the two lie within ``distance`` pixels.
+        cost: how a pair of colours counts. With ``"plain"`` all distinct colours count alike (eq. 2). ``"frequency"``
+            weighs them by their pixels (eq. 3). ``"cooccurrence"`` counts how often the two lie within ``distance``.
         distance: in pixels, for ``"cooccurrence"``. The paper suggests 3 or 5.
-        beta: the price of changing the colours. ``"paper"`` is 1 over the image's number of distinct colours.
+        beta: the price of changing the colours. ``"paper"`` is its β = 1, which here is 1 over the image's number of
+            distinct colours.
         scale: also fit a scale factor.
         gamut: ``"desaturate"`` moves a colour that leaves the gamut toward gray. ``"shrink"``, as in the paper, scales
-            the whole cloud down until it fits.
+            all colours toward their centre until they fit.
         optimizer: ``"gradient"`` (descent) or ``"evolution"`` (differential evolution: slower, and more global).
         starts: how many starting points ``"gradient"`` tries.
-        space: the working space, in which the stored values are read. The paper's is ``"beta-rgb"``.
-        model: ``"brettel"``, ``"vienot"``, ``"machado"``, or the paper's ``"vienot-crt"``.
+        space: the RGB space in which the stored values are read. The paper's is ``"beta-rgb"``.
+        model: ``"brettel"``, ``"vienot"``, ``"machado"``, or the paper's ``"vienot-crt"``, which is Viénot 1999 with
+            its gamma of 2.2 and its range reduction, for a protan or a deutan.
+
+    Note:
+        - The motion is rigid, but colours that leave the gamut lose their distances. ``gamut="shrink"`` keeps them in
+          proportion, and leaves many vivid images unchanged.
+        - It suits colours that form a thin cloud in Lab, as a test plate's do. A cloud that is thick in every direction
+          has nowhere to turn.
+        - It does little for a tritan.
+        - Grays move with the rest, so a white page can take a tint.
+        - A low ``beta`` turns hues far, and can darken a small red object almost to black.
+        - With ``"plain"``, a colour of one pixel, or one that is nearly transparent, counts as much as the background.
+        - The fit is a constant for autograd, and runs under ``vmap`` and ``jacrev``. It refuses ``torch.jit.trace``:
+          trace the map from ``fit``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import AffineRecolor
+        >>> image = torch.tensor([[200, 70], [100, 155], [80, 70]], dtype=torch.uint8)[:, None]  # red and green
+        >>> fitted = AffineRecolor("deutan").fit(image)
+        >>> fitted(image).shape, bool(fitted.cost_after < fitted.cost_before)
+        (torch.Size([3, 1, 2]), True)
     """
 
     differentiable = False
@@ -86,7 +113,15 @@ class AffineRecolor(AdaptiveMethod):
         self._viewer = [Simulate(deficiency, severity, model.removesuffix("-crt"))]  # a list keeps it out of the repr
 
     def distances(self, first: Tensor, second: Tensor) -> tuple[Tensor, Tensor]:
-        """CIE76 between two images, ``(..., H, W)``, as the cost has it: for normal vision, and the dichromat."""
+        """The CIE76 between two images, pixel by pixel, as the cost has it.
+
+        Args:
+            first: an image tensor, ``(..., C, H, W)``.
+            second: another of the same size.
+
+        Returns:
+            The distance for normal vision, and the distance for the dichromat. Each is ``(..., H, W)``.
+        """
         colors = torch.stack([to_float(color_channels(as_batch(image))) for image in (first, second)])
         linear = SPACES[self.space].curve.decode(colors)
         normal, seen = linear_rgb_to_lab(linear, self.space), self._seen(linear)

@@ -72,9 +72,27 @@ class EmbeddedLightness(ColorMap):
 
 
 class Color2GrayPlus(Color2GrayMethod):
-    """Replace an image's L* with its ``Color2Gray`` result, and clip to the gamut (Gooch et al., 2005).
+    """Replace an image's L* with its ``Color2Gray`` result, and clip each channel (Gooch et al., 2005).
 
-    It takes no account of the viewer, and can make a pair harder to tell apart. The arguments are ``Color2Gray``'s.
+    The input is sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its shape and dtype. A PIL
+    image or an ``(H, W, C)`` array comes back as one.
+
+    Args:
+        alpha: the largest L* difference that a difference in chroma may give.
+        theta: the direction in the a*b* plane that becomes lighter, in radians.
+        beta: the width of the colour bins, in 8-bit levels. 1 is exact, and slow.
+        differentiable: let the gradient flow through the fit, as for ``Color2Gray``.
+
+    Note:
+        It takes no account of the viewer, and can make a pair harder to tell apart: for general use take ``Recolor``.
+        It has ``Color2Gray``'s limits, and like it refuses ``vmap`` and ``torch.jit.trace``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import Color2GrayPlus
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
+        >>> Color2GrayPlus()(image)[:, 0].T.tolist()  # a lighter red, and a darker green
+        [[223, 120, 98], [49, 125, 52]]
     """
 
     def __init__(
@@ -92,16 +110,41 @@ class Color2GrayPlus(Color2GrayMethod):
 
 
 class LightnessEmbedding(Color2GrayMethod):
-    """Make the lightness that a dichromat sees follow the image's ``Color2Gray`` result, keeping chromaticity.
+    """Make the lightness that a dichromat sees follow the image's ``Color2Gray`` result (Tanaka, Suetake and Uchino).
 
-    ``alpha``, ``theta``, ``beta`` and ``differentiable`` are ``Color2Gray``'s.
+    Each colour is scaled, which keeps its chromaticity, until the viewer sees it with that lightness. The input is sRGB
+    ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its shape and dtype. A PIL image or an
+    ``(H, W, C)`` array comes back as one.
+
+    Scaling cannot make every colour light enough. ``gamut`` says what becomes of such a colour:
+
+    - ``"keep-color"``: it takes on white, up to a share of 0.2·(1 − Y), where Y is the most luminance that scaling
+      reaches. That is a sixth for a protanope's red, and next to nothing for yellow. Past that it misses its target. No
+      colour loses more than two thirds of its luminance.
+    - ``"clip"``: it is scaled and then clipped in each channel, as in the paper. It misses its target, and its hue
+      moves.
+    - ``"desaturate"``: it takes on as much white as its target needs, so yellow can turn white.
 
     Args:
-        deficiency: ``"protan"``, ``"deutan"``, or as extensions of the paper ``"tritan"`` or ``"achromat"``.
-        severity: from 0 to 1. It sets whose lightness is meant, not how much the image changes.
-        gamut: what to do with a colour that cannot reach its target by scaling. ``"keep-color"`` adds a little white,
-            and stops short of the target before the colour is lost. ``"desaturate"`` always hits the target, so yellow
-            may turn white. ``"clip"`` is the paper: it scales, and then clips each channel.
+        deficiency: ``"protan"``, ``"deutan"``, or as extensions of the paper ``"tritan"`` (through Brettel's model) or
+            ``"achromat"``.
+        severity: from 0 to 1. It sets whose lightness is meant, so 0 still changes the image.
+        gamut: ``"keep-color"``, ``"clip"`` or ``"desaturate"``.
+        alpha: the largest L* difference that a difference in chroma may give.
+        theta: the direction in the a*b* plane that becomes lighter, in radians.
+        beta: the width of the colour bins, in 8-bit levels. 1 is exact, and slow.
+        differentiable: let the gradient flow through the fit, as for ``Color2Gray``.
+
+    Note:
+        The target ignores what the viewer could already see, so it can take contrast away: for general use take
+        ``Recolor``. It has ``Color2Gray``'s limits, and like it refuses ``vmap`` and ``torch.jit.trace``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import LightnessEmbedding
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
+        >>> LightnessEmbedding("protan")(image)[:, 0].T.tolist()  # a lighter red, and a darker green
+        [[255, 131, 107], [56, 118, 56]]
     """
 
     def __init__(

@@ -71,8 +71,12 @@ def outermost(levels: Tensor) -> Tensor:
 class RigidTransform(ColorMap):
     """Rotate, scale and translate colours in Lab, then bring them into gamut toward gray.
 
-    ``rotation``, ``translation`` and ``scale`` are learnable parameters unless given as plain tensors, which stay
-    fixed. Each argument may have a leading dimension, with one row for each image.
+    This is the motion that ``AffineRecolor`` fits. ``rotation``, ``translation`` and ``scale`` are learnable parameters
+    unless given as plain tensors, which stay fixed. Each may have a leading dimension, with one row for each image, and
+    so may ``centre``.
+
+    The input is ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size, and is in
+    colour even for a gray image. A PIL image or an ``(H, W, C)`` array comes back as one.
 
     Args:
         rotation: angles in radians about the L*, a* and b* axes, applied in that order.
@@ -80,6 +84,14 @@ class RigidTransform(ColorMap):
         scale: one factor.
         centre: the Lab point that the rotation and the scaling leave in place.
         space: the RGB space in which the stored values are read.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import RigidTransform
+        >>> turn = RigidTransform(rotation=(0.5, 0, 0))  # turns each hue by half a radian
+        >>> turn(torch.rand(2, 3, 8, 8)).mean().backward()
+        >>> turn.rotation.grad.shape
+        torch.Size([1, 3])
     """
 
     per_image: tuple[str, ...] = ("rotation", "translation", "scale", "centre")
@@ -112,6 +124,7 @@ class RigidTransform(ColorMap):
             self.store(name, tensor if isinstance(value, Tensor) or name == "centre" else nn.Parameter(tensor))
 
     def transform(self, rgb: Tensor) -> Tensor:
+        """Move ``rgb``, floats ``(B, 3, H, W)`` in [0, 1]. They are linear for sRGB, and encoded for another space."""
         curve = SPACES[self.space].curve
         lab = linear_rgb_to_lab(rgb if self.linear_light else curve.decode(rgb), self.space)
         motion = Motion(*(getattr(self, name).to(rgb) for name in Motion._fields))

@@ -62,23 +62,36 @@ def check_observer(name: str | None) -> str | None:
 
 
 class StageNetwork(ViewerWeights):
-    """Cone responses ``(..., 3, H, W)`` to the opponent signals (V, rg, yb), through eight learnable weights.
+    """Takahashi's network of colour vision: from cone responses to lightness, red–green and yellow–blue signals.
 
-    White is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. ``spectral.rgb_to_cones`` and
+    It takes floats ``(..., 3, H, W)`` of (L, M, S), and returns (V, rg, yb) in the same shape. V runs from 0 to 100,
+    and the others from −127 to 128. The scale is the thesis's, whose Lab takes XYZ in [0, 1] against a white of Y =
+    100: white is (113.06, 96.79, 62.86) going in and (8.99, 0, 0) coming out. ``spectral.rgb_to_cones`` and
     ``spectral.SpectrumToLms`` give that scale, which ``color.rgb_to_lms`` does not, and ``spectral.response_to_rgb``
-    draws the output. The parameter ``weights`` holds the dichromat's (l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v);
-    those of the missing cone stay at zero in training.
+    draws the output.
+
+    The one parameter ``weights`` holds (l_rg, m_rg, s_rg, l_yb, m_yb, s_yb, l_v, m_v). Those of a dichromat's missing
+    cone are zero, and stay zero in training. The state dict names the viewer, and loading another viewer's gives a
+    warning.
 
     Args:
-        deficiency: ``"protan"``, ``"deutan"``, ``"tritan"`` (an extension: the thesis fits none), or ``None``.
-        severity: blends from ``normal_weights`` at 0 to ``weights`` at 1 (eq. 3.8, with k = 1 − severity).
-            A number, a parameter, or a tensor with one value for each item of the first dimension.
-        weights: ``"refitted"``, ``"published"``, or eight values.
+        deficiency: ``"protan"``, ``"deutan"``, ``"tritan"`` (an extension: the thesis fits none), or ``None`` for a
+            normal observer.
+        severity: blends from ``normal_weights`` at 0 to ``weights`` at 1 (eq. 3.8, with k = 1 − severity). A number, a
+            parameter, or a tensor with one value for each item of the first dimension.
+        weights: ``"refitted"`` (the optimum of eq. 3.7), ``"published"`` (Table 4.2), or eight values, which are
+            copied.
         normal_weights: likewise. By default the set that ``weights`` names, or else ``"refitted"``.
 
-    >>> white = torch.tensor([113.06, 96.79, 62.86]).view(3, 1, 1)
-    >>> round(StageNetwork("protan")(white)[0].item(), 1)
-    9.0
+    Example:
+        >>> import torch
+        >>> from cvdtorch import StageNetwork, spectral
+        >>> white = torch.tensor([113.06, 96.79, 62.86]).view(3, 1, 1)
+        >>> round(StageNetwork("protan")(white)[0].item(), 1)
+        9.0
+        >>> view = torch.nn.Sequential(spectral.RgbToCones(), StageNetwork("protan"), spectral.ResponseToRgb())
+        >>> view(torch.rand(3, 8, 8)).shape
+        torch.Size([3, 8, 8])
     """
 
     normal_weights: Tensor
@@ -107,7 +120,11 @@ class StageNetwork(ViewerWeights):
         self._name_viewer()
 
     def effective_weights(self, like: Tensor) -> Tensor:
-        """The weights at this severity, ``(8,)`` or ``(count, 8)``, with the dtype and device of ``like``."""
+        """The weights at this severity, ``(8,)``, or ``(count, 8)`` for a tensor of severities.
+
+        Args:
+            like: a tensor whose dtype and device they take.
+        """
         weights = weight_values(self.weights, self.deficiency, like)
         if self.deficiency is None:
             return weights
@@ -116,6 +133,7 @@ class StageNetwork(ViewerWeights):
         return torch.lerp(self.normal_weights.to(like), weights, self.severity)
 
     def forward(self, cones: Tensor) -> Tensor:
+        """The signals (V, rg, yb) for ``cones``, floats ``(..., 3, H, W)`` on the thesis's scale."""
         check_colors(cones)
         working = cones.to(working_dtype(cones))
         response = respond(align(self.effective_weights(working), cones), working).to(cones.dtype)

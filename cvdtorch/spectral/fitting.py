@@ -31,12 +31,23 @@ _START = 0.1  # every weight; V must begin above its floor of 0 to have a gradie
 
 
 class StageFit(NamedTuple):
+    """What ``fit_stage_weights`` found."""
+
     weights: Tensor  #: ``(8,)``, for ``StageNetwork(deficiency, weights=...)``
     objective: float  #: eq. 3.7
 
 
 def stage_anchors(colors: Colors) -> tuple[Tensor, Tensor]:
-    """Cone responses and target Lab of sRGB colours ``(n, 3)``, as in Table 4.1: each ``(3, 1, n)``, float64."""
+    """The network's input and its target for anchor colours, as in the thesis's Table 4.1.
+
+    An anchor is a colour that the observer is taken to see as a normal one does.
+
+    Args:
+        colors: rows of sRGB, ``(n, 3)``: in [0, 1], or a tensor of uint8 or uint16.
+
+    Returns:
+        The cone responses, and the Lab on the thesis's scale. Each is ``(3, 1, n)``, in float64 on the CPU.
+    """
     rgb = torch.as_tensor(colors, device="cpu")
     rgb = (to_float(rgb) if rgb.dtype in (torch.uint8, torch.uint16) else rgb).double()
     if rgb.ndim != 2 or rgb.shape[1] != 3 or not len(rgb) or not ((rgb >= 0) & (rgb <= 1)).all():
@@ -46,7 +57,23 @@ def stage_anchors(colors: Colors) -> tuple[Tensor, Tensor]:
 
 
 def stage_objective(network: StageNetwork, anchors: Colors | None = None) -> Tensor:
-    """Eq. 3.7: the network's root-mean-square error on the anchors, by default the thesis's. It is differentiable."""
+    """The network's root-mean-square error on the anchor colours (eq. 3.7), as a loss for any torch optimiser.
+
+    Args:
+        network: the ``StageNetwork`` to judge, whose ``weights`` get the gradient.
+        anchors: sRGB colours ``(n, 3)`` in [0, 1] that this observer sees as a normal one does. By default those of
+            ``fit_stage_weights``.
+
+    Returns:
+        A scalar.
+
+    Example:
+        >>> from cvdtorch import StageNetwork, spectral
+        >>> network = StageNetwork("deutan", weights="published")
+        >>> spectral.stage_objective(network).backward()
+        >>> network.weights.grad.shape
+        torch.Size([8])
+    """
     colors = _ANCHORS[network.deficiency] if anchors is None else anchors
     cones, target = (values.to(network.weights.dtype).to(network.weights.device) for values in stage_anchors(colors))
     return safe_sqrt((network(cones) - target).square().mean())
@@ -55,12 +82,19 @@ def stage_objective(network: StageNetwork, anchors: Colors | None = None) -> Ten
 def fit_stage_weights(
     deficiency: str | None = None, anchors: Colors | None = None, *, optimizer: str = "cma"
 ) -> StageFit:
-    """Minimise eq. 3.7 over the weights that the observer has. It runs on the CPU, in float64, and is repeatable.
+    """Fit the weights of a ``StageNetwork`` to anchor colours, by minimising ``stage_objective`` (eq. 3.7).
+
+    The weights of a missing cone stay at zero. It runs on the CPU, in float64, and is repeatable.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"``, ``"tritan"``, or ``None`` for a normal observer.
-        anchors: sRGB colours ``(n, 3)`` that this observer sees as a normal one does. By default the thesis's.
-        optimizer: ``"cma"`` (CMA-ES, as in the thesis) or ``"autograd"`` (L-BFGS).
+        anchors: sRGB colours ``(n, 3)`` in [0, 1] that this observer sees as a normal one does. By default black and
+            white, with the thesis's blue for a protan or a deutan, red for a tritan, and red, green and blue for a
+            normal observer.
+        optimizer: ``"cma"`` (CMA-ES, as in the thesis, which needs the ``spectral`` extra) or ``"autograd"`` (L-BFGS).
+
+    Returns:
+        A ``StageFit``, whose ``weights`` go to ``StageNetwork``, ``SpectralSimulate`` or ``Simulate``.
     """
     minimise = _OPTIMIZERS[check_choice("optimizer", optimizer, _OPTIMIZERS)]
     deficiency = None if deficiency is None else check_observer(check_viewer(deficiency)[0])

@@ -19,17 +19,28 @@ def metamers(
     illuminant: str | Samples | None = "D65",
     period: float = 110.0,
 ) -> Tensor:
-    """Two non-negative spectra, ``(2, bands)``, that a normal observer cannot tell from ``spectrum`` or each other.
+    """Two different spectra that a normal observer cannot tell from ``spectrum``, or from each other.
 
-    They are ``spectrum`` plus and minus the invisible part of a ripple, as strong as it can be. Reflectances within
-    [0, 1] stay within it.
+    They are ``spectrum`` plus and minus the invisible part of a ripple, as strong as it can be. Neither is negative,
+    and reflectances within [0, 1] stay within it. It needs the ``spectral`` extra.
 
     Args:
-        wavelengths: in nm.
+        wavelengths: in nm, as for ``SpectrumToLms``.
         spectrum: one value for each wavelength. By default a flat 0.5.
         observer: match the ``"cie2006"`` cone responses, or ``"cie1931"`` XYZ.
-        illuminant: as for ``SpectrumToLms``.
+        illuminant: a CIE name, one value for each wavelength, or ``None`` for radiances.
         period: of the ripple, in nm.
+
+    Returns:
+        The two spectra, ``(2, bands)`` in float32.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import spectral
+        >>> grid = range(400, 701, 10)
+        >>> cones = spectral.SpectrumToLms(grid)(spectral.metamers(grid)[..., None, None])
+        >>> torch.allclose(cones[0], cones[1], atol=1e-3)
+        True
     """
     integrator = _OBSERVERS[check_choice("observer", observer, _OBSERVERS)](wavelengths, illuminant)
     grid, functions = np.array(integrator.wavelengths), integrator.matrix.cpu().double().numpy()

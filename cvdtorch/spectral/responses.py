@@ -56,14 +56,22 @@ class _Integrator(Module):
 
 
 class SpectrumToXyz(_Integrator):
-    """Spectra ``(..., bands, H, W)`` to CIE 1931 XYZ. A spectrum of ones has Y = 1.
+    """Spectra ``(..., bands, H, W)`` to CIE 1931 XYZ, ``(..., 3, H, W)``. A spectrum of ones has Y = 1.
 
-    Integers are read as fractions of their range.
+    Integers are read as fractions of their range, and give float32. A spectrum is taken as linear between its samples
+    and constant beyond them. It needs the ``spectral`` extra.
 
     Args:
-        wavelengths: one for each band, in nm. The grid may be uneven, and may reach past the visible range.
+        wavelengths: one for each band, in nm. The grid may be uneven, and may reach into the infrared. It must span 430
+            to 660 nm, with no gap there wider than 60 nm.
         illuminant: for reflectances, a CIE name such as ``"D65"``, ``"A"`` or ``"FL2"``, or one value for each
             wavelength. ``None`` if the spectra are radiances.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.spectral import SpectrumToXyz
+        >>> SpectrumToXyz(range(400, 701, 10))(torch.ones(31, 1, 1)).flatten().round(decimals=2)  # D65's white
+        tensor([0.9500, 1.0000, 1.0900])
     """
 
     def _weights(self) -> np.ndarray:
@@ -72,10 +80,23 @@ class SpectrumToXyz(_Integrator):
 
 
 class SpectrumToLms(_Integrator):
-    """Spectra ``(..., bands, H, W)`` to CIE 2006 2° cone responses, on the scale that ``StageNetwork`` expects.
+    """Spectra ``(..., bands, H, W)`` to CIE 2006 2° cone responses ``(..., 3, H, W)``, on ``StageNetwork``'s scale.
 
     The observer is adapted to the illuminant: its white gives (113.06, 96.79, 62.86). Radiances get no adaptation, and
-    a radiance of ones has the luminance of that white. The arguments are those of ``SpectrumToXyz``.
+    a radiance of ones has the luminance of that white. Spectra are read as by ``SpectrumToXyz``. It needs the
+    ``spectral`` extra.
+
+    Args:
+        wavelengths: one for each band, in nm. The grid may be uneven, and may reach into the infrared. It must span 430
+            to 660 nm, with no gap there wider than 60 nm.
+        illuminant: for reflectances, a CIE name such as ``"D65"``, ``"A"`` or ``"FL2"``, or one value for each
+            wavelength. ``None`` if the spectra are radiances.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.spectral import SpectrumToLms
+        >>> SpectrumToLms(range(400, 701, 10), "A")(torch.ones(31, 1, 1)).flatten().round().tolist()
+        [113.0, 97.0, 63.0]
     """
 
     def _weights(self) -> np.ndarray:
@@ -87,7 +108,18 @@ class SpectrumToLms(_Integrator):
 
 @torch.no_grad()
 def auto_exposure(cube: Tensor, wavelengths: Samples) -> float:
-    """The gain for a cube of raw counts that puts the 99th percentile of each pixel's brightest channel at white."""
+    """The gain for a cube of raw counts that lets the brightest 1% of its pixels clip.
+
+    It puts the 99th percentile of each pixel's brightest sRGB channel at white. Pass it to ``SpectralSimulate`` as
+    ``exposure``.
+
+    Args:
+        cube: spectra ``(..., bands, H, W)``. A batch gets one gain.
+        wavelengths: one for each band, in nm.
+
+    Returns:
+        The gain, which is 1 for a cube that is black.
+    """
     xyz = SpectrumToXyz(wavelengths)(cube).float()
     peaks = xyz_to_linear_rgb(xyz).amax(-3).flatten().nan_to_num()
     bright = float(peaks.kthvalue(math.ceil(0.99 * len(peaks))).values) if len(peaks) else 0.0

@@ -23,22 +23,27 @@ _HIGHEST_MEAN, _LOWEST = 1.25, -0.25
 
 
 class SpectralSimulate(Module):
-    """A spectral cube ``(..., bands, H, W)`` to the sRGB image that an observer of the stage network sees.
+    """Render a spectral cube as the sRGB image that an observer of ``StageNetwork`` sees.
 
-    The output has the cube's dtype; integers are fractions of their range. Gradients reach the spectra and
-    ``network.weights``.
+    The input is a tensor ``(..., bands, H, W)`` of reflectances in [0, 1], or of radiances. Integers are fractions of
+    their range. The output is ``(..., 3, H, W)`` in the cube's dtype. Gradients reach the spectra and
+    ``network.weights``. It needs the ``spectral`` extra.
 
     Args:
         deficiency: ``"protan"``, ``"deutan"``, ``"tritan"``, or ``None`` for a normal observer.
-        severity: as for ``StageNetwork``.
-        wavelengths: one for each band, in nm.
-        illuminant: the light on the reflectances, as for ``SpectrumToLms``. ``None`` for radiances.
-        exposure: a gain on the spectra. For raw counts see ``cvdtorch.spectral.auto_exposure``.
+        severity: from 0 (normal vision) to 1 (dichromat), as for ``StageNetwork``.
+        wavelengths: one for each band, in nm, as for ``spectral.SpectrumToLms``. It is required.
+        illuminant: the light on the reflectances: a CIE name, or one value for each wavelength. ``None`` for radiances.
+        exposure: a gain on the spectra: 0.01 for percentages, or ``spectral.auto_exposure`` for raw counts. Float
+            spectra that still lie far outside [0, 1] give a warning.
         weights: ``"refitted"``, ``"published"``, or eight values.
 
-    >>> white = torch.ones(31, 1, 1)
-    >>> SpectralSimulate("deutan", wavelengths=range(400, 701, 10))(white).mul(255).round().flatten().tolist()
-    [255.0, 255.0, 255.0]
+    Example:
+        >>> import torch
+        >>> from cvdtorch import SpectralSimulate
+        >>> white = torch.ones(31, 1, 1)
+        >>> SpectralSimulate("deutan", wavelengths=range(400, 701, 10))(white).mul(255).round().flatten().tolist()
+        [255.0, 255.0, 255.0]
     """
 
     def __init__(
@@ -57,6 +62,7 @@ class SpectralSimulate(Module):
         self.exposure = check_number("exposure", exposure, 0)
 
     def forward(self, cube: Tensor) -> Tensor:
+        """Render ``cube``, ``(..., bands, H, W)``, as sRGB ``(..., 3, H, W)``."""
         batch = self.cones.as_batch(cube)
         self._warn_of_range(batch)
         like = torch.empty(0, dtype=working_dtype(cube), device=cube.device)

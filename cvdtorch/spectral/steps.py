@@ -10,15 +10,20 @@ from cvdtorch.simulate.stage import RGB_TO_CONES, render
 
 
 def rgb_to_cones(image: Tensor) -> Tensor:
-    """An sRGB image to CIE 2006 cone responses ``(..., 3, H, W)`` on the scale that ``StageNetwork`` expects.
+    """An sRGB image to CIE 2006 cone responses, on the scale that ``StageNetwork`` expects.
 
-    Integers give float32, and alpha is left out.
+    Args:
+        image: a tensor ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. Alpha is left out.
 
-    >>> import torch
-    >>> from cvdtorch import StageNetwork
-    >>> response = StageNetwork()(rgb_to_cones(torch.ones(3, 1, 1)))
-    >>> round(response[0].item(), 1), response_to_rgb(response).mul(255).round().flatten().tolist()
-    (9.0, [255.0, 255.0, 255.0])
+    Returns:
+        (L, M, S) as ``(..., 3, H, W)``, with white at (113.06, 96.79, 62.86). Integers give float32.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import StageNetwork, spectral
+        >>> response = StageNetwork()(spectral.rgb_to_cones(torch.ones(3, 1, 1)))
+        >>> round(response[0].item(), 1), spectral.response_to_rgb(response).mul(255).round().flatten().tolist()
+        (9.0, [255.0, 255.0, 255.0])
     """
     check_image(image)
     cones = apply_matrix(RGB_TO_CONES, SRGB_CURVE.decode(to_float(color_channels(image))))
@@ -27,19 +32,39 @@ def rgb_to_cones(image: Tensor) -> Tensor:
 
 @color_function
 def response_to_rgb(response: Tensor) -> Tensor:
-    """The output of ``StageNetwork``, (V, rg, yb), as sRGB clipped to [0, 1]."""
+    """The output of ``StageNetwork`` as an sRGB image of the same shape, clipped to [0, 1].
+
+    Args:
+        response: (V, rg, yb) as floats ``(..., 3, H, W)``, with white at (8.99, 0, 0).
+    """
     return clip_unit(SRGB_CURVE.encode(render(response)))
 
 
 class RgbToCones(Module):
-    """``rgb_to_cones`` as a module."""
+    """An sRGB tensor ``(..., C, H, W)`` to the input of ``StageNetwork``: ``rgb_to_cones`` as a module.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.spectral import RgbToCones
+        >>> RgbToCones()(torch.ones(3, 1, 1)).flatten().round().tolist()
+        [113.0, 97.0, 63.0]
+    """
 
     def forward(self, image: Tensor) -> Tensor:
+        """The cone responses ``(..., 3, H, W)`` of the sRGB ``image``."""
         return rgb_to_cones(image)
 
 
 class ResponseToRgb(Module):
-    """``response_to_rgb`` as a module."""
+    """The output of ``StageNetwork``, ``(..., 3, H, W)``, to sRGB in [0, 1]: ``response_to_rgb`` as a module.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.spectral import ResponseToRgb
+        >>> ResponseToRgb()(torch.tensor([8.99, 0, 0]).view(3, 1, 1)).mul(255).round().flatten().tolist()
+        [255.0, 255.0, 255.0]
+    """
 
     def forward(self, response: Tensor) -> Tensor:
+        """The sRGB image ``(..., 3, H, W)`` of the network's ``response``."""
         return response_to_rgb(response)
