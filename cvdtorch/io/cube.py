@@ -34,9 +34,28 @@ _RESAMPLED_SIZE = 65
 
 
 def read_cube(path: AnyPath) -> ColorMap:
-    """Read a ``.cube`` with a 3D table, a 1D table, or a 1D shaper and a 3D table.
+    """Read a ``.cube`` look-up table as a module for sRGB images.
 
-    A 3D table alone gives a ``ColorLUT``. If its domain is not [0, 1], it is resampled onto that range.
+    It follows Adobe's Cube LUT Specification 1.0 and DaVinci Resolve's additions:
+
+    - ``LUT_3D_SIZE``: a 3D table with red changing fastest, interpolated tetrahedrally.
+    - ``LUT_1D_SIZE``: a curve for each channel. With a 3D table, it is the shaper before it.
+    - ``DOMAIN_MIN``, ``DOMAIN_MAX``, ``LUT_1D_INPUT_RANGE``, ``LUT_3D_INPUT_RANGE``: the inputs at a table's ends. A 3D
+      table alone is resampled onto [0, 1], at 65 nodes or more.
+    - ``LUT_IN_VIDEO_RANGE``, ``LUT_OUT_VIDEO_RANGE``: black and white are 64 and 940 of 1023, going in or coming out.
+
+    ``TITLE`` is skipped, and other keywords get a warning. Letter case, tabs, comments and decimal commas make no
+    difference.
+
+    Args:
+        path: a file in UTF-8, UTF-16 or UTF-32, with any line ends.
+
+    Returns:
+        A ``ColorMap``. For a 3D table alone, without ``LUT_IN_VIDEO_RANGE``, it is a ``ColorLUT``.
+
+    Raises:
+        ValueError: if the file is malformed, or past a limit: 256 nodes on each axis, 65,536 entries in a curve, or
+            about a million characters of comments. It is then read no further.
     """
     text = _Text()
     try:

@@ -56,7 +56,26 @@ _DAMAGE = (SafetensorError, LookupError, TypeError, AttributeError, RuntimeError
 
 
 def save_map(color_map: ColorMap, path: AnyPath) -> None:
-    """Save any of cvdtorch's maps, exactly. Bake a map of your own class with ``bake_lut`` first."""
+    """Save any of cvdtorch's maps exactly, in a safetensors file with no pickle.
+
+    The file's metadata key ``cvdtorch`` holds JSON, in which an argument is a plain value, a tensor of the file, or
+    another map::
+
+        {"version": 1, "map": {"kind": "lut", "arguments": {
+            "table": {"tensor": "map.table", "learnable": false}, "channels": null}}}
+
+    Args:
+        color_map: a fixed map, or the result of ``fit``. Bake a map of your own class with ``bake_lut`` first.
+        path: the ``.safetensors`` file to write.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> from cvdtorch import Simulate, io
+        >>> with TemporaryDirectory() as folder:
+        ...     io.save_map(Simulate("deutan", 0.6), f"{folder}/map.safetensors")
+        ...     io.load_map(f"{folder}/map.safetensors").severity
+        0.6
+    """
     tensors: dict[str, Tensor] = {}
 
     def describe(value: Any, name: str) -> Any:
@@ -75,7 +94,18 @@ def save_map(color_map: ColorMap, path: AnyPath) -> None:
 
 
 def load_map(path: AnyPath) -> ColorMap:
-    """Load a map that ``save_map`` wrote, on the CPU."""
+    """Load a map that ``save_map`` wrote. It runs no code from the file.
+
+    Args:
+        path: the ``.safetensors`` file.
+
+    Returns:
+        The ``ColorMap``, on the CPU.
+
+    Raises:
+        ValueError: if the file is damaged, or past a limit: 65,536 characters of JSON, or 8 levels of maps. For a
+            version or a kind of map that this release does not know, the message asks for an upgrade.
+    """
     Path(path).stat()
     try:
         with safe_open(str(path), "pt") as file:

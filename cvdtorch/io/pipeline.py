@@ -22,9 +22,23 @@ _ESTIMATORS = {method.module: method for method in METHODS if method.job == "est
 
 
 def load_pipeline(path: AnyPath) -> nn.Sequential:
-    """Build the modules that a config lists. ``path`` is a file, or the name of a preset such as ``"gentle"``.
+    """Build the modules that a preset or a YAML config lists. A config names them from a fixed list, and runs no code.
 
-    A wrong key or value raises ``ValueError``, with the nearest right one.
+    Args:
+        path: the name of a preset, such as ``"gentle"``, or a file, which comes before a preset of the same name. It
+            may be UTF-8, UTF-16 or UTF-32, with any line ends. Its numbers are decimal, and may be quoted.
+
+    Returns:
+        An ``nn.Sequential`` of the steps.
+
+    Raises:
+        ValueError: for a wrong key or value, with the nearest right one. Also past a limit, where the file is read no
+            further: 65,536 characters, 100 steps, and, with aliases written out, 16 levels and 5,000 values.
+
+    Example:
+        >>> from cvdtorch.io import load_pipeline
+        >>> [type(step).__name__ for step in load_pipeline("balance-and-recolor")]
+        ['WhiteBalance', 'Recolor']
     """
     return read_pipeline(path)[0]
 

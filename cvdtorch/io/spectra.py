@@ -24,20 +24,54 @@ _MOST_REFLECTANCE = 2.0
 
 
 class SpectralCube(NamedTuple):
+    """What ``read_spectral`` returns: an image with a spectrum in each pixel."""
+
     values: Tensor  #: float32 ``(bands, H, W)``
     wavelengths: tuple[float, ...]  #: in nm
     raw: bool  #: whether the values are counts on no known scale, and need an exposure
 
 
 def read_spectral(path: AnyPath, wavelengths: Samples | None = None, *, band_axis: int | None = None) -> SpectralCube:
-    """Read a folder of numbered band images, an ENVI file (header or data), ``.npy``, ``.npz`` or ``.mat``.
+    """Read a spectral cube, for ``SpectralSimulate``.
 
-    Bad bands and missing values are interpolated, and pixels without data are 0. Each gives a warning.
+    The wavelengths come from the input, where it has them:
+
+    - A folder of images whose names end in a number: that number, if it is 300 or more. 31 bands numbered otherwise are
+      CAVE's, 400 to 700 nm. Band images are reflectances, as fractions of their range.
+    - ENVI, by its ``.hdr`` or its data file: the header's ``wavelength``, in any unit of length or frequency, or else
+      GDAL's ``band names``.
+    - ``.npz`` or ``.mat``, with one 3-D array: an array named ``wavelengths``, ``wavelength``, ``bands``, ``wl``,
+      ``wvl`` or ``lambda``.
+    - ``.npy`` has none, so pass them.
+
+    **ENVI.** Any interleave and real data type is read, with header and frame offsets, and gzip up to 2 GiB unpacked.
+    Without a byte order, it is little-endian. ``data reflectance gain values`` and their offsets are applied if
+    present; otherwise ``data gain values`` and their offsets, and then ``reflectance scale factor``. ``fwhm`` is not
+    used. A header may have 4 million characters. Spectral libraries and classifications are refused.
+
+    **Gaps.** Bad bands (``bbl``), the ``data ignore value`` and NaN are interpolated from the pixel's other bands. A
+    pixel with no data is black, and has no say in the exposure that ``cvdtorch spectral`` picks. Each gives a warning.
+
+    **Raw counts.** Integer data other than band images, and floats of which more than 1% exceed 2, are ``raw``, unless
+    an ENVI header gives a reflectance scale. They need an exposure: see ``spectral.auto_exposure``.
 
     Args:
         path: the file or folder.
-        wavelengths: in nm, where the file has none or its own are wrong.
-        band_axis: 0 or -1, for an array whose first and last sizes both match the wavelengths.
+        wavelengths: in nm, where the input has none or its own are wrong.
+        band_axis: an array's bands may be its first or its last axis. Pass 0 or -1 if both match the wavelengths.
+
+    Returns:
+        A ``SpectralCube``.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> import numpy as np
+        >>> from cvdtorch.io import read_spectral
+        >>> with TemporaryDirectory() as folder:
+        ...     np.save(f"{folder}/scene.npy", np.full((4, 6, 31), 0.5))
+        ...     cube = read_spectral(f"{folder}/scene.npy", range(400, 701, 10))
+        >>> cube.values.shape, cube.raw
+        (torch.Size([31, 4, 6]), False)
     """
     path = Path(path)
     path.stat()

@@ -13,13 +13,26 @@ from cvdtorch.core.tiles import tile_size, tiles
 
 
 class ColorLUT(ColorMap):
-    """A 3D table over sRGB with tetrahedral interpolation, differentiable in the image and in the table.
+    """A 3D look-up table over sRGB with tetrahedral interpolation, differentiable in the image and in the table.
 
-    A gray is interpolated from the gray nodes alone, so a table that keeps those keeps every gray.
+    The input is sRGB ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size. A PIL
+    image or an ``(H, W, C)`` array comes back as one. A gray is interpolated from the gray nodes alone, so a table that
+    keeps those keeps every gray.
 
     Args:
-        table: ``(count, 3, S, S, S)``, or ``(count, 1, S, S, S)`` for gray output, indexed by red, green, blue.
-        channels: colour channels in the output, as for ``ColorMap``.
+        table: encoded values in [0, 1], indexed by red, green, blue. It is ``(count, 3, S, S, S)``, or
+            ``(count, 1, S, S, S)`` for gray output, where ``count`` is 1 or the number of images. An ``nn.Parameter``
+            is learnt.
+        channels: colour channels in the output: 3, 1, or ``None`` for as many as the image has.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import ColorLUT
+        >>> nodes = torch.linspace(0, 1, 5)
+        >>> identity = torch.stack(torch.meshgrid(nodes, nodes, nodes, indexing="ij"))[None]
+        >>> negative = ColorLUT(1 - identity)
+        >>> negative(torch.tensor([255, 0, 55], dtype=torch.uint8).view(3, 1, 1)).flatten().tolist()
+        [0, 255, 200]
     """
 
     per_image = ("table",)
@@ -34,6 +47,7 @@ class ColorLUT(ColorMap):
         self.channels = check_choice("channels", channels, (1, 3, None))
 
     def transform(self, rgb: Tensor) -> Tensor:
+        """Look up ``rgb``, encoded floats ``(B, 3, H, W)`` in [0, 1], in the table."""
         size = self.table.shape[-1]
         position = rgb * (size - 1)
         corner = position.detach().floor().clamp_(max=size - 2)
@@ -102,11 +116,19 @@ class _Learning(torch.autograd.Function):
 
 
 def bake_lut(color_map: ColorMap, size: int = 33) -> ColorLUT:
-    """Sample any map at ``size``³ colours. A table that already has that size keeps its values.
+    """Sample any map into a ``ColorLUT``. A table that already has that size keeps its values.
 
-    >>> from cvdtorch import Simulate
-    >>> bake_lut(Simulate("deutan"), 17)
-    ColorLUT(table=<[1, 3, 17, 17, 17]>, channels=None)
+    Args:
+        color_map: a ``ColorMap``, such as ``Simulate`` or the result of an adaptive method's ``fit``.
+        size: the nodes on each axis, from 2 to 256. Between them, the table only approximates the map.
+
+    Returns:
+        A ``ColorLUT`` with one table for each map that ``color_map`` holds.
+
+    Example:
+        >>> from cvdtorch import Simulate, bake_lut
+        >>> bake_lut(Simulate("deutan"), 17)
+        ColorLUT(table=<[1, 3, 17, 17, 17]>, channels=None)
     """
     if not isinstance(color_map, ColorMap):
         raise TypeError(f"expected a ColorMap, got {type(color_map).__name__}: for an adaptive method, call fit first")

@@ -1,6 +1,7 @@
 """Scores and losses. They are proxies, judged through Brettel's model, and not by viewers.
 
-Images are as for every module. A score has the images' leading dimensions, and transparent pixels do not count.
+Images are sRGB tensors ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. A score has their leading dimensions, and
+transparent pixels do not count.
 """
 
 from cvdtorch.metrics.confusion import closest_inks, confusion_map

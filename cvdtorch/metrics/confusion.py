@@ -46,10 +46,24 @@ def _inks(readings: list[Reading], like: Tensor) -> tuple[Tensor, Tensor]:
 
 @torch.no_grad()
 def confusion_map(image: Tensor, deficiency: str, severity: float | str | None = None) -> Tensor:
-    """The CIE76, from 0 to 30, that each pixel loses for this viewer, as floats ``(..., 1, H, W)``.
+    """Where in an image a viewer loses contrast: the CIE76 that each pixel loses.
 
     It is the pixel's mean loss against the image's colours, or, if that is more, its worst loss against a flat colour
-    such as a chart line's. It has no gradient.
+    such as a chart line's.
+
+    Args:
+        image: an sRGB tensor ``(..., C, H, W)``: float in [0, 1], uint8 or uint16.
+        deficiency: one viewer, as for ``Simulate``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+
+    Returns:
+        Floats from 0 to 30, ``(..., 1, H, W)``, with no gradient.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import confusion_map
+        >>> confusion_map(torch.rand(3, 8, 8), "deutan").shape
+        torch.Size([1, 8, 8])
     """
     batch, viewer = _checked(image), Simulate(*check_viewer(deficiency, severity))
     with full_precision(batch):
@@ -71,10 +85,24 @@ def confusion_map(image: Tensor, deficiency: str, severity: float | str | None =
 
 @torch.no_grad()
 def closest_inks(image: Tensor, deficiency: str, severity: float | str | None = None) -> Tensor:
-    """The CIE76 that this viewer sees between the two most alike of an image's flat colours, such as a chart's lines.
+    """The CIE76 that a viewer sees between the two most alike inks of a figure.
 
-    About 5 is barely visible and 20 is safe. Only pairs at least 20 apart for normal vision count; without one, the
-    result is infinite, as it is for a photograph.
+    Inks are the flat colours of its lines, marks and fills. About 5 is barely visible, and 20 is safe. Only pairs at
+    least 20 apart for normal vision count.
+
+    Args:
+        image: an sRGB tensor ``(..., C, H, W)``: float in [0, 1], uint8 or uint16.
+        deficiency: one viewer, as for ``Simulate``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+
+    Returns:
+        One value for each image, ``(...)``, with no gradient. It is infinite where no pair counts, as in a photograph.
+
+    Example:
+        >>> from cvdtorch import metrics, plot
+        >>> chart = plot.line_chart(["#d62728", "#2ca02c"], size=160)
+        >>> metrics.closest_inks(chart, "deutan").item() < 20 < metrics.closest_inks(chart, "tritan").item()
+        True
     """
     batch, viewer = _checked(image), Simulate(*check_viewer(deficiency, severity))
     return closest_of(_readings(batch), viewer, batch).view(image.shape[:-3])

@@ -39,12 +39,28 @@ def lost_contrast(
     original: Tensor | None = None,
     relative: bool = False,
 ) -> Tensor:
-    """The mean CIE76 that a pair of pixels loses for this viewer, of the up to 30 that it has for normal vision.
+    """The mean colour difference that a pair of pixels loses for a viewer, in CIE76.
 
-    For a recoloured image, pass its ``original``. With ``relative`` the result is a share, from 0 to 1.
+    It is taken over 100,000 pairs, half near each other and half anywhere. A pair should keep its distance for normal
+    vision, up to 30. Pairs weigh by area, so thin lines barely count: for those see ``closest_inks``. It is
+    differentiable.
 
-    >>> lost_contrast(torch.linspace(0, 1, 64).expand(3, 8, 64), "protan").item() < 0.001
-    True
+    Args:
+        image: an sRGB tensor ``(..., C, H, W)``: float in [0, 1], uint8 or uint16.
+        deficiency: one viewer, as for ``Simulate``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        original: for a recoloured image, what it was made from. It gives the distances to keep.
+        relative: give the share of the distance that is lost, from 0 to 1.
+
+    Returns:
+        One value for each image, ``(...)``. Lower is better.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import lost_contrast
+        >>> grays = torch.linspace(0, 1, 64).expand(3, 8, 64)
+        >>> lost_contrast(grays, "protan").item() < 0.001
+        True
     """
     pairs = sample_pairs(image, image if original is None else original)
     normal, seen = _distances(pairs, deficiency, severity)
@@ -55,32 +71,71 @@ def lost_contrast(
 def invented_contrast(
     image: Tensor, deficiency: str, severity: float | str | None = None, *, original: Tensor
 ) -> Tensor:
-    """The mean CIE76 that pairs show this viewer beyond twice their original distance plus 2: noise and bands."""
+    """The colour difference that a recolouring has made up, such as noise and bands, in CIE76.
+
+    It is the mean distance that a pair of pixels shows the viewer beyond twice its original distance plus 2, over the
+    pairs of ``lost_contrast``. It is differentiable.
+
+    Args:
+        image: the recoloured sRGB tensor, ``(..., C, H, W)``.
+        deficiency: one viewer, as for ``Simulate``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        original: what it was made from, of the same size.
+
+    Returns:
+        One value for each image, ``(...)``. Lower is better.
+    """
     pairs = sample_pairs(image, original)
     return pairs.mean(_excess(*_distances(pairs, deficiency, severity)))
 
 
 def color_shift(image: Tensor, original: Tensor) -> Tensor:
-    """The mean CIE76 that a pixel has moved, for normal vision."""
+    """The mean CIE76 that a pixel has moved for normal vision, over the pixels that ``lost_contrast`` samples.
+
+    Args:
+        image: the recoloured sRGB tensor, ``(..., C, H, W)``.
+        original: what it was made from, of the same size.
+
+    Returns:
+        One differentiable value for each image, ``(...)``.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import color_shift
+        >>> round(color_shift(torch.ones(3, 4, 4), torch.zeros(3, 4, 4)).item())  # from black to white
+        100
+    """
     pairs = sample_pairs(image, original)
     return pairs.mean(length(linear_rgb_to_lab(pairs.image) - linear_rgb_to_lab(pairs.original)).mean(1))
 
 
 class ContrastLoss(Module):
-    """A loss for training a network to make images that suit viewers with a deficiency: ``loss(output, original)``.
+    """A loss for training a network to make images that keep their contrast for a viewer. It needs no target images.
 
-    It is ``lost_contrast + invented_contrast + shift_weight · color_shift``, in CIE76, on one sample of pairs. Values
-    outside [0, 1] are clipped and get no gradient, so end the network with a sigmoid or a small residual. NaN or
-    infinity anywhere in an image makes its loss NaN.
+    It is ``lost_contrast + invented_contrast + shift_weight · color_shift``, in CIE76, on one sample of pixel pairs.
+    Call it as ``loss(output, original)``.
 
     Args:
-        deficiency: one deficiency, or several to average over.
+        deficiency: one viewer, or several to average over, as a list or as ``"red-green"``.
         severity: from 0 (normal vision) to 1 (dichromat).
         shift_weight: the price of changing the colours.
         pairs: how many pixel pairs to sample from each image.
         reduction: ``"mean"``, ``"sum"``, or ``"none"`` for one value for each image.
         resample: in training mode, draw new pairs at each call from torch's global generator, as dropout does.
             Otherwise the pairs are fixed, so only their pixels ever get a gradient.
+
+    Note:
+        Values outside [0, 1] are clipped and get no gradient, so end the network with a sigmoid or a small residual.
+        NaN or infinity anywhere in an image makes its loss NaN.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import ContrastLoss
+        >>> network = torch.nn.Sequential(torch.nn.Conv2d(3, 3, 1), torch.nn.Sigmoid())
+        >>> images = torch.rand(2, 3, 8, 8)
+        >>> ContrastLoss("deutan", pairs=256, resample=True)(network(images), images).backward()
+        >>> network[0].weight.grad.shape
+        torch.Size([3, 3, 1, 1])
     """
 
     resample = False
@@ -104,6 +159,12 @@ class ContrastLoss(Module):
         self.resample = check_flag("resample", resample)
 
     def forward(self, image: Tensor, original: Tensor) -> Tensor:
+        """The loss: a scalar, or ``(...)`` with ``reduction="none"``.
+
+        Args:
+            image: the network's output, sRGB ``(..., C, H, W)`` in [0, 1].
+            original: its input, of the same size.
+        """
         check_image(image)
         skip = torch.randint(1 << 24, (), device=image.device) if self.resample and self.training else 0
         pairs = sample_pairs(image, original, self.pairs, skip)

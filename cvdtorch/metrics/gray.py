@@ -10,7 +10,7 @@ from cvdtorch.metrics.sample import gaps, sample_pairs
 
 
 class GrayScores(NamedTuple):
-    """The first three run from 0 to 1, and are averaged over thresholds of 1 to 15 CIE76."""
+    """What ``gray_scores`` returns. The first three run from 0 to 1, and higher is better."""
 
     ccpr: Tensor  #: of the pairs that differ in colour, the share that differ in gray
     ccfr: Tensor  #: of the pairs that differ in gray, the share that differ in colour
@@ -20,7 +20,27 @@ class GrayScores(NamedTuple):
 
 @torch.no_grad()
 def gray_scores(gray: Tensor, original: Tensor) -> GrayScores:
-    """Score a conversion to gray. Where no pair passes a threshold nothing was lost or invented, and that scores 1."""
+    """Score a conversion to gray by the colour contrast that it keeps (CCPR) and does not invent (CCFR).
+
+    The scores are those of Lu, Xu and Jia, "Contrast Preserving Decolorization with Perception-Based Quality Metrics".
+    Here they are taken over the pixel pairs of ``lost_contrast``, and averaged over thresholds of 1 to 15 CIE76. Papers
+    differ in pairs and thresholds, so do not compare figures across them. Where no pair passes a threshold nothing was
+    lost or invented, and that scores 1.
+
+    Args:
+        gray: the converted tensor, sRGB-encoded ``(..., C, H, W)``, as a gray module returns it.
+        original: the colour image, of the same size.
+
+    Returns:
+        A ``GrayScores``, with one value for each image in each field.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import ProjectionGray, metrics
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
+        >>> metrics.gray_scores(ProjectionGray()(image), image).e_score.item() > 0.9
+        True
+    """
     if isinstance(gray, Tensor) and gray.ndim > 2 and gray.shape[-3] == 2:
         gray = gray[..., :1, :, :]
     pairs = sample_pairs(gray, original)

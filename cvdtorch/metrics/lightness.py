@@ -23,7 +23,7 @@ from cvdtorch.viewers import check_viewer
 
 
 class LightnessError(NamedTuple):
-    """In L*, over all pairs of pixels."""
+    """What ``lightness_error`` returns: errors in L* over all pairs of pixels, with one value for each image."""
 
     mean: Tensor  #: ē, eq. 27
     max: Tensor  #: e_max, eq. 28
@@ -42,8 +42,27 @@ def lightness_error(
 ) -> LightnessError:
     """How far the lightness steps that a viewer sees in ``image`` are from those of ``original``'s ``Color2Gray``.
 
-    A gray image is its own ``Color2Gray``, so ``original`` may also be any gray target. The viewer is the one that
-    ``LightnessEmbedding`` serves. Every pair counts, at a cost of n·log n in time and n in memory for n pixels.
+    These are ē and e_max of Tanaka, Suetake and Uchino (eq. 27–29), for the viewer that ``LightnessEmbedding`` serves.
+    They are exact over all pairs, at a cost of n·log n in time and n in memory for n pixels.
+
+    Args:
+        image: the recoloured sRGB tensor, ``(..., C, H, W)``.
+        original: what it was made from. A gray image is its own ``Color2Gray``, so this may also be any gray target.
+        deficiency: one viewer, as for ``LightnessEmbedding``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        alpha: ``Color2Gray``'s largest L* difference from chroma.
+        theta: its direction in the a*b* plane that becomes lighter, in radians.
+        beta: its width of the colour bins, in 8-bit levels.
+
+    Returns:
+        A ``LightnessError``, with no gradient.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch import LightnessEmbedding, metrics
+        >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]
+        >>> metrics.lightness_error(LightnessEmbedding("protan")(image), image, "protan").max.item() < 1
+        True
     """
     image, original = (as_input(x) if isinstance(x, Tensor) and x.ndim > 2 else x for x in (image, original))
     viewer, (batch, source) = check_viewer(deficiency, severity), check_couple(image, original)

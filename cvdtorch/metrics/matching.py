@@ -40,14 +40,28 @@ def _spots(batch: Tensor, source: Tensor, count: int, skip: int | Tensor = 0) ->
 def mixups(
     image: Tensor, deficiency: str, severity: float | str | None = None, *, original: Tensor | None = None
 ) -> Tensor:
-    """The chance, from 0 to 1, that this viewer mixes up two colours of the image, beyond that of normal vision.
+    """The chance that a viewer takes one of an image's colours for a clearly different one. ``Recolor`` aims at this.
 
-    Spots are drawn by the root of their colour's area, so that small things count, and are compared in CAM02-UCS. For
-    a recoloured image, pass its ``original``: it says which colours are different.
+    It draws 2,000 pixels, called spots, away from edges. Each colour is drawn by the square root of its area, so that
+    small things count. Shown one spot, the viewer picks another as its match, with a Gaussian error of 6 in CAM02-UCS.
+    A pick is right within 8 of the true colour and wholly wrong past 18, with lightness counting half. The score is the
+    chance of a wrong pick, a mix-up, less that chance for normal vision.
 
-    >>> red_and_green = torch.tensor([[200, 70], [100, 155], [80, 70]], dtype=torch.uint8)[:, None]
-    >>> round(mixups(red_and_green, "deutan").item(), 1), round(mixups(red_and_green, "tritan").item(), 1)
-    (0.5, 0.0)
+    Args:
+        image: an sRGB tensor ``(..., C, H, W)``: float in [0, 1], uint8 or uint16.
+        deficiency: one viewer, as for ``Simulate``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        original: for a recoloured image, what it was made from. It says which colours are different.
+
+    Returns:
+        One value from 0 to 1 for each image, ``(...)``. Lower is better.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import mixups
+        >>> red_and_green = torch.tensor([[200, 70], [100, 155], [80, 70]], dtype=torch.uint8)[:, None]
+        >>> round(mixups(red_and_green, "deutan").item(), 1), round(mixups(red_and_green, "tritan").item(), 1)
+        (0.5, 0.0)
     """
     viewer = check_viewer(deficiency, severity)
     batch, source = check_couple(image, image if original is None else original)
@@ -59,19 +73,32 @@ def mixups(
 
 
 class MixupLoss(Module):
-    """A loss for training a network to make images whose colours a viewer can tell apart: ``loss(output, original)``.
+    """A loss for training a network to make images whose colours a viewer can tell apart. It needs no target images.
 
-    It is the chance of a mix-up, plus half of any chance that has grown, plus ``shift_weight`` times the mean distance
-    that a pixel has moved, in CAM02-UCS. Values outside [0, 1] are clipped and get no gradient. NaN or infinity
-    anywhere in an image makes its loss NaN.
+    It is the chance of taking one colour for another, as in ``mixups``, plus half of any such chance that has grown,
+    plus ``shift_weight`` times the mean distance that a pixel has moved, in CAM02-UCS. Call it as
+    ``loss(output, original)``.
 
     Args:
-        deficiency: one deficiency, or several to average over.
+        deficiency: one viewer, or several to average over, as a list or as ``"red-green"``.
         severity: from 0 (normal vision) to 1 (dichromat).
         shift_weight: the price of changing the colours.
-        spots: how many spots to compare in each image. Time and memory grow with its square.
+        spots: how many pixels to draw and compare in each image. Time and memory grow with its square.
         reduction: ``"mean"``, ``"sum"``, or ``"none"`` for one value for each image.
-        resample: in training mode, draw new spots at each call from torch's global generator, as dropout does.
+        resample: in training mode, draw new pixels at each call from torch's global generator, as dropout does.
+
+    Note:
+        Values outside [0, 1] are clipped and get no gradient, so end the network with a sigmoid or a small residual.
+        NaN or infinity anywhere in an image makes its loss NaN.
+
+    Example:
+        >>> import torch
+        >>> from cvdtorch.metrics import MixupLoss
+        >>> network = torch.nn.Sequential(torch.nn.Conv2d(3, 3, 1), torch.nn.Sigmoid())
+        >>> images = torch.rand(2, 3, 8, 8)
+        >>> MixupLoss("red-green", spots=32)(network(images), images).backward()
+        >>> network[0].weight.grad.shape
+        torch.Size([3, 3, 1, 1])
     """
 
     def __init__(
@@ -93,6 +120,12 @@ class MixupLoss(Module):
         self.resample = check_flag("resample", resample)
 
     def forward(self, image: Tensor, original: Tensor) -> Tensor:
+        """The loss: a scalar, or ``(...)`` with ``reduction="none"``.
+
+        Args:
+            image: the network's output, sRGB ``(..., C, H, W)`` in [0, 1].
+            original: its input, of the same size.
+        """
         batch, source = check_couple(image, original)
         skip = torch.randint(1 << 24, (), device=batch.device) if self.resample and self.training else 0
         after, before, wrong = _spots(batch, source, self.spots, skip)

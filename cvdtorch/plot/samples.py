@@ -21,7 +21,19 @@ _TABLEAU = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#
 
 
 def dot_plate(text: str = "74", deficiency: str = "deutan", *, size: int = 400, seed: int = 0) -> Tensor:
-    """A plate of dots, uint8 ``(3, size, size)``. Its text has a colour that this viewer takes for the ground's."""
+    """Draw a plate of dots like Ishihara's, whose text has a colour that one viewer takes for the ground's.
+
+    It is a picture for trying methods, and no test of anyone's vision.
+
+    Args:
+        text: a few characters.
+        deficiency: the viewer from whom the text is hidden, as for ``Simulate``.
+        size: the side, in pixels.
+        seed: of the dots' places and brightness.
+
+    Returns:
+        An sRGB image, uint8 ``(3, size, size)``.
+    """
     deficiency, _ = check_viewer(deficiency)
     axis = np.array(CONFUSION_AXES.get(deficiency, _EQUAL_LUMINANCE))
     generator, side = np.random.default_rng(seed), size * _OVERSAMPLE
@@ -48,7 +60,22 @@ def dot_plate(text: str = "74", deficiency: str = "deutan", *, size: int = 400, 
 def line_chart(
     colors: Sequence[str] = _TABLEAU, *, background: str = "white", size: int = 400, seed: int = 0
 ) -> Tensor:
-    """A chart of thin antialiased lines with a legend, uint8 ``(3, 3·size/4, size)``."""
+    """Draw a chart of thin antialiased lines with a legend, for trying methods.
+
+    Args:
+        colors: one for each line, as Pillow reads them, such as ``"#d62728"`` or ``"green"``.
+        background: the page's colour.
+        size: the width, in pixels.
+        seed: of the lines' shapes.
+
+    Returns:
+        An sRGB image, uint8 ``(3, 3·size/4, size)``.
+
+    Example:
+        >>> from cvdtorch.plot import line_chart
+        >>> line_chart(["red", "green"], size=80).shape
+        torch.Size([3, 60, 80])
+    """
     generator, width, height = np.random.default_rng(seed), size * _OVERSAMPLE, size * 3 // 4 * _OVERSAMPLE
     chart = Image.new("RGB", (width, height), background)
     pen, stroke = ImageDraw.Draw(chart), 3 * _OVERSAMPLE
