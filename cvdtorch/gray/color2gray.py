@@ -164,7 +164,7 @@ class Color2Gray(Color2GrayMethod):
           with the pairs. Second derivatives work too, but keep every pair. Alpha weights the fit, and gets no gradient
           from it.
         - Without ``radius``, shapes depend on the image, so it refuses ``vmap`` and ``torch.jit.trace``. Pass the whole
-          batch or, unless ``beta=1``, transform the map from ``fit``. It also waits for a GPU: 3 times for each 64
+          batch or, unless ``beta=1``, transform the map from ``fit``. It also waits for a GPU for each 64
           images, and with ``beta=1`` twice more for each further tile of pixels. The local form does none of this.
 
     Example:
@@ -173,6 +173,10 @@ class Color2Gray(Color2GrayMethod):
         >>> image = torch.tensor([[200, 70], [100, 145], [80, 70]], dtype=torch.uint8)[:, None]  # red and green, L* 54
         >>> Color2Gray()(image).tolist()
         [[[149, 110]]]
+        >>> learner = Color2Gray(theta=torch.nn.Parameter(torch.tensor(0.8)), beta=32, differentiable=True)
+        >>> learner(torch.rand(2, 3, 4, 4)).std().backward()
+        >>> learner.theta.grad is None
+        False
     """
 
     def __init__(

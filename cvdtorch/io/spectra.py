@@ -46,14 +46,16 @@ def read_spectral(path: AnyPath, wavelengths: Samples | None = None, *, band_axi
 
     **ENVI.** Any interleave and real data type is read, with header and frame offsets, and gzip up to 2 GiB unpacked.
     Without a byte order, it is little-endian. ``data reflectance gain values`` and their offsets are applied if
-    present; otherwise ``data gain values`` and their offsets, and then ``reflectance scale factor``. ``fwhm`` is not
-    used. A header may have 4 million characters. Spectral libraries and classifications are refused.
+    present; otherwise ``data gain values`` and their offsets, and then ``reflectance scale factor``, unless the gains
+    give reflectances already. ``fwhm`` is not used. A header may have 4 million characters. Spectral libraries and
+    classifications are refused.
 
     **Gaps.** Bad bands (``bbl``), the ``data ignore value`` and NaN are interpolated from the pixel's other bands. A
     pixel with no data is black, and has no say in the exposure that ``cvdtorch spectral`` picks. Each gives a warning.
 
     **Raw counts.** Integer data other than band images, and floats of which more than 1% exceed 2, are ``raw``, unless
-    an ENVI header gives a reflectance scale. They need an exposure: see ``spectral.auto_exposure``.
+    an ENVI header gives a reflectance scale. Integers that its gains have scaled count as floats. Raw counts need an
+    exposure: see ``spectral.auto_exposure``.
 
     Args:
         path: the file or folder.

@@ -95,6 +95,11 @@ def fit_stage_weights(
 
     Returns:
         A ``StageFit``, whose ``weights`` go to ``StageNetwork``, ``SpectralSimulate`` or ``Simulate``.
+
+    Example:
+        >>> from cvdtorch import StageNetwork, spectral
+        >>> fit = spectral.fit_stage_weights("protan", [(1, 1, 1), (0, 0, 1), (1, 1, 0)], optimizer="autograd")
+        >>> network = StageNetwork("protan", weights=fit.weights)
     """
     minimise = _OPTIMIZERS[check_choice("optimizer", optimizer, _OPTIMIZERS)]
     deficiency = None if deficiency is None else check_observer(check_viewer(deficiency)[0])
