@@ -35,8 +35,8 @@ class LimitedColorSegmentation(Module):
         linear: the image's values are linear light, and not sRGB.
 
     Note:
-        The image is held whole, at about 200 bytes a pixel. Shapes depend on its values, so it refuses ``vmap`` and
-        ``torch.jit.trace``.
+        The image is held whole, at about 200 bytes a pixel. Shapes depend on its values, so it cannot run under
+        ``vmap``, and refuses ``torch.jit.trace``.
 
     Example:
         >>> import torch

@@ -36,8 +36,8 @@ class AffineRecolor(AdaptiveMethod):
     The method is Kovalev, Snezhko and Arkhipov's. Its cost is their eq. 2 with means for sums, in CIE76: the mean gap
     between a pair's normal distance and the dichromat's, plus ``beta`` times the square of the mean shift.
 
-    The input is ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its dtype and size, and is in
-    colour even for a gray image. A PIL image or an ``(H, W, C)`` array comes back as one.
+    The input is ``(..., C, H, W)``: float in [0, 1], uint8 or uint16. The output has its shape and dtype. A PIL image
+    or an ``(H, W, C)`` array comes back as one.
 
     ``fit`` returns a ``RigidTransform`` that also has ``cost_before``, ``cost_after`` and ``gain``, with one value for
     each image. If the cost would not fall, it is the identity. ``gain`` is the paper's figure: the share by which eq. 2
