@@ -55,9 +55,9 @@ def find_fields(page: Page, reading: Reading, viewers: Sequence[Viewer]) -> tupl
     fields += [match.field for match in known.values()]
     notes += _doubts(page, [plot for plot in plots if plot not in served | known], list(known.values()), fields)
     done = page.union(field.cells for field in (*fields, *bars.values(), *(match.field for match in served.values())))
-    lost = (place for scale in scales if is_poor(scale.colors, viewers) and (place := _outside(page, scale, done)))
-    if place := next(lost, ()):
-        notes.append(f"the scale at {place} is no known one and no colour bar was found, {_FALLS_BACK}")
+    lost = (at for scale in scales if is_poor(scale.colors, viewers) and (at := _outside(page, scale, done)))
+    if first := next(lost, ()):
+        notes.append(f"the scale at {first} is no known one and no colour bar was found, {_FALLS_BACK}")
     return fields, notes
 
 
@@ -87,10 +87,10 @@ def _bars(page: Page, scales: list[Scale]) -> dict[Scale, Field]:
         if not scale.bar:
             continue
         breadth, span = sorted(size_of(page.window(scale.bar)))
-        if breadth > _FAT * min(page.height, page.width) or span < _TURN * len(turns(ucs(scale.colors)[:, 0])):
+        seen = ucs(scale.colors)
+        if not 0 < breadth <= _FAT * min(page.height, page.width) or span < _TURN * len(turns(seen[:, 0])):
             continue
         cells, key = _with_arrows(page, scale.bar), key_of_bar(page, scale.colors, scale.bar)
-        seen = ucs(scale.colors)
         if not (scale in scales or key.name or runs_on(seen[spaced(seen, 8.0, 16)])):
             continue
         same = [other for other, bar in bars.items() if bar.cells[page.cells(scale.bar)].mean() > 0.2]

@@ -36,7 +36,7 @@ def redraw(image: Tensor, target: Array, viewers: Sequence[Viewer], photographs:
         if any(panel.photograph for panel in reading.panels) and not any(panel.scales for panel in reading.panels):
             notes = ["no scale was found to redraw: one that is laid over a photograph, or shaded, has lost its values"]
         elif not judge(reading, viewers, advise=False):
-            notes = ["no scale was found to redraw, so it gets the ordinary repair"]
+            notes = ["no scale was found that needs redrawing, so it gets the ordinary repair"]
     colors, where = np.zeros((*image.shape[1:], 3), np.uint8), np.zeros(image.shape[1:], bool)
     strays = []
     for field in fields:
@@ -54,7 +54,7 @@ def redraw(image: Tensor, target: Array, viewers: Sequence[Viewer], photographs:
 
 def _tiles(page: Page, field: Field, height: int, width: int) -> Iterator[tuple[slice, slice]]:
     left, top, right, bottom = page.box(field.cells)
-    right, bottom = min(right, width), min(bottom, height)
+    right, bottom = min(right + 1, width), min(bottom + 1, height)
     for y in range(top, bottom, _TILE):
         for x in range(left, right, _TILE):
             yield slice(y, min(y + _TILE, bottom)), slice(x, min(x + _TILE, right))

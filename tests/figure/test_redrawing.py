@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 import torch
-from judges import as_jpeg, heat_map, micrograph, on_page, tensor, wcag
+from judges import as_jpeg, color_bar, heat_map, micrograph, on_page, tensor, wcag
 from matplotlib import colormaps
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -146,6 +146,7 @@ def test_every_kind_of_image_comes_back_as_it_came():
     result = REDRAW(floats)
     assert torch.allclose(result[0, 0] * 255, torch.cat([wanted, alpha]).float(), atol=0.01)
     assert torch.autograd.grad(result.sum(), floats)[0].isfinite().all()
+    assert error(REDRAW(color_bar("jet")), color_bar("jet"), color_bar("viridis")) < 2
     assert REDRAW(source.to("meta")).shape == source.shape
     assert torch.equal(Recolor("deutan", strength=0, scale="viridis")(source), source)
 
