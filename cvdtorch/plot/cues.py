@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from cvdtorch.figure.colors import luminance, to_hex
-from cvdtorch.plot.paints import Change, Paint, is_hued, levels_of
+from cvdtorch.plot.paints import Change, Paint, faint_fills, is_hued, levels_of
 
 _DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (2, 1, 2, 4)))
 _MARKERS = "o^sDvPX*<>"
 _HATCHES = ("///", "..", "\\\\\\", "xxx", "---", "|||", "+++", "oo", "**", "OO")
-_BAND = 0.45  # a fill that is less opaque, in the colour of a line, is that line's band of error
 
 
 def add_cues(paints: list[Paint], confused: set[Any]) -> Iterator[Change]:
@@ -26,7 +25,8 @@ def add_cues(paints: list[Paint], confused: set[Any]) -> Iterator[Change]:
     dots = [p for p in lines if str(p.artist.get_marker()) in set(_MARKERS + ".")]
     dots += [p for p in faces if isinstance(p.artist, PathCollection)]
     lined = {code for paint in strokes for code in _codes(paint)}
-    fills = [p for p in faces if p not in dots and not (p.first[0, 3] < _BAND and _codes(p)[0] in lined)]
+    bands = {paint for paint in faint_fills(faces) if _codes(paint)[0] in lined}
+    fills = [paint for paint in faces if paint not in bands and not isinstance(paint.artist, PathCollection)]
 
     # The outline of an area, which no legend shows, needs no cue of its own.
     outlines = {_codes(p)[0] for p in fills} - {_codes(p)[0] for p in strokes if p.axes is None}
@@ -41,12 +41,18 @@ def add_cues(paints: list[Paint], confused: set[Any]) -> Iterator[Change]:
         free = len(codes) > 1 and len({style(paint.artist) for paint in alike}) == 1
         return {code: number for number, code in enumerate(codes)} if free else {}
 
-    dashes = numbers(strokes, lambda line: line.get_linestyle())
-    for paint in strokes:
+    steps = [p for p in paints if p.property == "edgecolor" and not getattr(p.artist, "fill", True) and _is_data(p)]
+    dashes = numbers(strokes + steps, lambda line: str(line.get_linestyle()).replace("solid", "-"))
+    # A gray series keeps the solid line.
+    own = {paint.artist for paint in lines}
+    gray = any(line not in own and line.get_label()[:1] != "_" for axes in confused for line in axes.lines)
+    for paint in strokes + steps:
         if (number := dashes.get(_codes(paint)[0])) is not None:
-            yield from _set(paint.artist, "linestyle", _DASHES[number % len(_DASHES)])
+            yield from _set(paint.artist, "linestyle", _DASHES[(number + gray) % len(_DASHES)])
     markers = numbers(dots, _shape)
-    if not markers and (not dashes or len(dashes) > len(_DASHES)):  # lines need markers where dashes do not suffice
+    if not markers and (
+        not dashes or len(dashes) + gray > len(_DASHES)
+    ):  # lines need markers where dashes do not suffice
         markers, dots = numbers(strokes, _shape), strokes
     for paint in dots:
         yield from _mark(paint, [markers.get(code) for code in _codes(paint)])

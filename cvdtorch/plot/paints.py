@@ -8,6 +8,8 @@ import numpy as np
 
 from cvdtorch.figure.colors import GRAY, Array, chroma
 
+FAINT = 0.45  #: a fill that is less opaque shows little of its colour
+
 
 class Change(NamedTuple):
     """One property of an artist, before and after. A colour is a hex code, and a colormap is its name."""
@@ -37,6 +39,8 @@ class Paint:
 
     def set(self, rgba: Array) -> None:
         """A colour that follows another, as a marker's follows its line's, is right by now and goes on following."""
+        if self.property == "facecolor" and isinstance(own := self.artist.get_alpha(), float) and own != rgba[0, 3]:
+            self.artist.set_alpha(float(rgba[0, 3]))  # which overrides that of a colour
         if not np.allclose(self.get(), rgba):
             getattr(self.artist, f"set_{self.property}")(tuple(rgba[0].tolist()) if len(rgba) == 1 else rgba)
 
@@ -45,10 +49,19 @@ class Paint:
 
         if np.allclose(self.first, now := self.get()):
             return None
-        before, after = ([to_hex(color) for color in colors] for colors in (self.first, now))
+        deepened = not np.allclose(self.first[:, 3], now[:, 3])
+        before, after = ([to_hex(color, keep_alpha=deepened) for color in colors] for colors in (self.first, now))
         if len(set(before)) == 1:
             return Change(self.artist, self.property, before[0], after[0])
         return Change(self.artist, self.property, before, after)
+
+
+def faint_fills(paints: list[Paint]) -> list[Paint]:
+    """Such as bands of error. Dots are faint for another reason, which is to show where they crowd."""
+    from matplotlib.collections import PathCollection
+
+    faces = (p for p in paints if p.property == "facecolor" and not isinstance(p.artist, PathCollection))
+    return [paint for paint in faces if paint.first[:, 3].max() < FAINT]
 
 
 def levels_of(rgba: Array) -> Array:

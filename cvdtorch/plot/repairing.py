@@ -19,11 +19,12 @@ from cvdtorch.fit.views import Viewer
 from cvdtorch.plot.checking import _DPI
 from cvdtorch.plot.cues import add_cues
 from cvdtorch.plot.figures import rendered
-from cvdtorch.plot.paints import Change, Paint, find_paints, is_hued, levels_of
+from cvdtorch.plot.paints import FAINT, Change, Paint, faint_fills, find_paints, is_hued, levels_of
 from cvdtorch.plot.rescaling import find_mappables, is_palette, rescale
 from cvdtorch.recolor import Recolor
 
-_ROUNDS = 6  # of drawing, reading and repairing. They serve a line and its faint band of error in turns
+_ROUNDS = 6  # of drawing, reading and repairing
+_DEEPER = 0.15  # the opacity that a round adds to faint fills
 _MOST = 24  # colours of one axes. More are a scale, which is read from the picture
 
 
@@ -97,15 +98,28 @@ def _repair_inks(figure: Any, paints: list[Paint], palettes: list[Any], viewers:
         # Later rounds move colours far, which only a figure that then passes is worth.
         if best is None or (left < best[0] and (turn <= 2 or not left[0])):
             best = left, [paint.get() for paint in paints], [mappable.get_cmap() for mappable in palettes]
-        if not left[1] or turn == _ROUNDS or not (curve := apart(repair, reading, viewers, 1.0 + turn // 2 / 2)).any():
+        if not left[1] or turn == _ROUNDS:
             break
-        _recolor(paints, palettes, curve, faintest=turn % 2 == 1)
+        if turn % 2 and _deepen(paints):
+            continue
+        if not (curve := apart(repair, reading, viewers, 1.0 + turn // 2 / 2)).any():
+            break
+        _recolor(paints, palettes, curve, faintest=turn > 0)
     assert best is not None
     for mappable, colormap in zip(palettes, best[2], strict=True):
         mappable.set_cmap(colormap)
     for paint, rgba in zip(paints, best[1], strict=True):
         paint.set(rgba)
     return confused
+
+
+def _deepen(paints: list[Paint]) -> bool:
+    """Faint fills part more cheaply by being less faint than by any change of colour. Returns whether any were."""
+    fills = [(paint, rgba) for paint in faint_fills(paints) if (rgba := paint.get())[:, 3].max() < FAINT - 0.01]
+    for paint, rgba in fills:
+        rgba[:, 3] = np.minimum(rgba[:, 3] + _DEEPER, FAINT) * (rgba[:, 3] > 0)
+        paint.set(rgba)
+    return bool(fills)
 
 
 def _uses(paints: list[Paint], faintest: bool = False) -> dict[bytes, tuple[Array, float, Array, bool]]:
@@ -144,14 +158,14 @@ def _read_artists(paints: list[Paint]) -> dict[tuple[Any, ...], Panel]:
 
 
 def _recolor(paints: list[Paint], palettes: list[Any], curve: Tensor, faintest: bool) -> None:
-    """The curve is for colours as they show, so a translucent one moves further to show its result."""
+    """The curve is for colours as they show, so a translucent one moves further: up to twice as far."""
     from matplotlib.colors import ListedColormap
 
     new, uses = {}, _uses(paints, faintest)
     if uses:
         levels, alpha, ground = (np.array([use[part] for use in uses.values()], np.float32) for part in range(3))
         shown = (ground + alpha[:, None] * (levels - ground)).round()
-        shift = (moved(curve, [shown])[0] - shown) / alpha[:, None].clip(0.2)
+        shift = (moved(curve, [shown])[0] - shown) / alpha[:, None].clip(0.5)
         # A shift that cannot be seen is not worth making.
         wanted = (levels + shift).clip(0, 255).round() / 255
         new = {key: color for key, color, far in zip(uses, wanted, np.abs(shift).max(1) > 3, strict=True) if far}

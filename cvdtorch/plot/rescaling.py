@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from cvdtorch.figure.colormaps import is_poor, is_rainbow
-from cvdtorch.figure.colors import GRAY, Array, chroma, distances, luminance, ucs
+from cvdtorch.figure.colors import GRAY, Array, chroma, luminance, ucs
 from cvdtorch.figure.rule import turns
 from cvdtorch.fit.views import Viewer
 from cvdtorch.plot.checking import colors_of, get_colormap, is_scale
 from cvdtorch.plot.paints import Change, Paint, is_mapped, levels_of, walk
 
+_MANY = 5  # colours of a scale in the artists of one axes
 _LEGIBLE = 3.0  # a WCAG ratio
 
 
@@ -32,19 +33,24 @@ def is_palette(colormap: Any) -> bool:
     return hasattr(colormap, "colors") and not is_scale(colormaps.get(colormap.name, colormap))
 
 
-def set_colormap(mappable: Any, colormap: Any, paints: list[Paint]) -> None:
-    """Legends, labels and lines that were given colours of the old one follow it."""
+def _set_colormap(mappable: Any, colormap: Any, paints: list[Paint]) -> None:
+    """Labels, arrows, lines and legends that were given colours of the old one follow it."""
     old, new = (np.vstack([c(np.arange(c.N)), c.get_under(), c.get_over()]) for c in (mappable.get_cmap(), colormap))
     mappable.set_cmap(colormap)
-    labels, drawn = getattr(mappable, "labelTexts", ()), getattr(mappable, "axes", None) is not None
-    own = {color.tobytes() for p in paints if p.axes is not None and p.artist not in labels for color in p.get()[:, :3]}
-    for paint in paints:
-        rgba = paint.get()
-        apart = distances(rgba[:, :3], old[:, :3])
-        follows = apart.min(1) < 1e-6
-        if drawn and paint.artist not in labels:
-            follows &= np.array([paint.axes is None and color.tobytes() not in own for color in rgba[:, :3]], bool)
-        rgba[follows, :3] = new[apart.argmin(1)[follows], :3]
+    steps = {color[:3].tobytes(): step for step, color in enumerate(old)}
+
+    def held(group: list[Paint]) -> set[bytes]:
+        return {color[:3].tobytes() for paint in group for color in paint.get()} & steps.keys()
+
+    # A blue line has a colour of jet by chance, unless the scale was made for it, or it is one of many.
+    axes, labels = getattr(mappable, "axes", None), getattr(mappable, "labelTexts", ())
+    many = len(held([paint for paint in paints if paint.axes is axes])) >= _MANY
+    own = {p for p in paints if axes is None or p.axes is None or p.artist in labels or (many and p.axes is axes)}
+    chance = held([paint for paint in paints if paint not in own])
+    for paint, rgba in [(paint, paint.get()) for paint in paints if paint in own]:
+        for color in rgba:
+            if (code := color[:3].tobytes()) in steps and (paint.axes is not None or code not in chance):
+                color[:3] = new[steps[code], :3]
         paint.set(rgba)
 
 
@@ -59,7 +65,7 @@ def rescale(
             new = new if new.N == old.N else new.resampled(old.N)
             ends = {"under": (old.get_under(), old(0)), "over": (old.get_over(), old(old.N - 1))}
             own = {name: color for name, (color, end) in ends.items() if tuple(color) != tuple(end)}
-            set_colormap(mappable, new.with_extremes(bad=old.get_bad(), **own), paints)
+            _set_colormap(mappable, new.with_extremes(bad=old.get_bad(), **own), paints)
             yield from _keep_labels_legible(mappable, old)
 
 

@@ -8,7 +8,7 @@ import pytest
 import seaborn as sns
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import to_hex
+from matplotlib.colors import rgb_to_hsv, to_hex, to_rgba_array
 from matplotlib.figure import Figure
 
 from cvdtorch.plot import check_figure, repair_figure
@@ -66,6 +66,19 @@ def test_twin_axes_their_text_and_a_figures_legend_change_alike():
     assert repair_figure(ax, ["protan", "deutan"], True) == []
     lines[0].set_color("blue")
     assert lines[0].get_markerfacecolor() == "blue"
+
+
+def test_faint_bands_are_deepened_and_their_lines_keep_their_hues():
+    ax, codes = axes(), ["#1f77b4", "#ff7f0e", *CODES]
+    for index, code in enumerate(codes):
+        ax.plot([index, index + 0.3], color=code)
+        ax.fill_between([0, 1], index - 0.4, index + 0.5, color=code, alpha=0.12)
+    repair_figure(ax, "deutan")
+    assert 0.12 < ax.collections[0].get_alpha() <= 0.45
+    before, after = (rgb_to_hsv(to_rgba_array(c)[:, :3]) for c in (codes, [line.get_color() for line in ax.lines]))
+    turned = np.abs((after[:, 0] - before[:, 0] + 0.5) % 1 - 0.5)
+    assert turned.max() < 1 / 6  # the step from a primary to a secondary
+    assert after[:, 1:].min() > 0.3  # and none has become gray or black
 
 
 def test_dots_of_one_collection_get_the_markers_of_their_legend():
