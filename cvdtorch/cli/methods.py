@@ -30,7 +30,7 @@ def recoloring(
     accepted = signature(kind).parameters
     given = {name: value for name, value in options.items() if value is not None}
     for name in given:
-        if name not in accepted:
+        if name not in accepted or (name == "scale" and method != "recolor"):  # that of affine is another thing
             raise ValueError(f"--{name} is for --method recolor, got {method!r}: drop one of them")
     if "deficiency" not in accepted:
         return kind(**given)

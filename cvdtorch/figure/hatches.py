@@ -30,16 +30,7 @@ def _tile(number: int, period: int) -> Array:
     up, down = lines(x + y, 1.4 * _LINE), lines(x - y, 1.4 * _LINE)
     dots = np.hypot(x - 0.5, y - 0.5) < 0.25
     crosses, grid = lines(x + y) | lines(x - y), lines(x, 0.7 * _LINE) | lines(y, 0.7 * _LINE)
-    ink = (
-        up,
-        dots,
-        down,
-        crosses,
-        lines(y),
-        lines(x),
-        grid,
-        lines(x, 0.5) & lines(y, 0.5) | ~lines(x, 0.5) & ~lines(y, 0.5),
-    )
+    ink = (up, dots, down, crosses, lines(y), lines(x), grid, lines(x, 0.5) == lines(y, 0.5))
     return ink[number % _HATCHES].reshape(period, 4, period, 4).mean((1, 3))
 
 

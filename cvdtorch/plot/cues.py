@@ -50,9 +50,7 @@ def add_cues(paints: list[Paint], confused: set[Any]) -> Iterator[Change]:
         if (number := dashes.get(_codes(paint)[0])) is not None:
             yield from _set(paint.artist, "linestyle", _DASHES[(number + gray) % len(_DASHES)])
     markers = numbers(dots, _shape)
-    if not markers and (
-        not dashes or len(dashes) + gray > len(_DASHES)
-    ):  # lines need markers where dashes do not suffice
+    if not markers and not 0 < len(dashes) <= len(_DASHES) - gray:  # lines need markers where dashes do not suffice
         markers, dots = numbers(strokes, _shape), strokes
     for paint in dots:
         yield from _mark(paint, [markers.get(code) for code in _codes(paint)])

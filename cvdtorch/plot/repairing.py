@@ -68,23 +68,29 @@ def repair_figure(
 
     labels = list(rescale(mappables, paints, viewers, scale))
     palettes = [mappable for mappable in mappables if is_palette(mappable.get_cmap())]
-    confused = _repair_inks(figure, paints, palettes, viewers)
+    confused, picture = _repair_inks(figure, paints, palettes, viewers)
     changes = [
         Change(mappable, "cmap", old.name, mappable.get_cmap().name)
         for mappable, old in zip(mappables, colormaps, strict=True)
         if mappable.get_cmap() is not old
     ]
     changes += [*labels, *filter(None, (paint.change() for paint in paints if paint.artist.get_visible()))]
-    if patterns:
+    if patterns and confused:
         changes += add_cues(paints, confused)
+        picture = read_image(rendered(figure, _DPI))
         if any(getattr(mappable, "axes", None) in confused for mappable in palettes):
             warnings.warn("what a colormap colours takes no pattern: plot each category by itself", stacklevel=2)
-    name_what_is_left(judge(read_image(rendered(figure, _DPI)), viewers, advise=False).confusions)
+    name_what_is_left(judge(picture, viewers, advise=False).confusions)
     return changes
 
 
-def _repair_inks(figure: Any, paints: list[Paint], palettes: list[Any], viewers: Sequence[Viewer]) -> set[Any]:
-    """Returns the axes that were confused. The artists know their colours, and the picture what those add up to."""
+def _repair_inks(
+    figure: Any, paints: list[Paint], palettes: list[Any], viewers: Sequence[Viewer]
+) -> tuple[set[Any], Reading]:
+    """Returns the axes that were confused, and the reading of the result.
+
+    The artists know their colours, and the picture what those add up to.
+    """
     confused, best = set[Any](), None
     for turn in range(_ROUNDS + 1):
         known, picture = _read_artists(paints), read_image(rendered(figure, _DPI))
@@ -97,8 +103,8 @@ def _repair_inks(figure: Any, paints: list[Paint], palettes: list[Any], viewers:
             confused = {axes for group in groups for axes in group} or set(figure.axes)
         # Later rounds move colours far, which only a figure that then passes is worth.
         if best is None or (left < best[0] and (turn <= 2 or not left[0])):
-            best = left, [paint.get() for paint in paints], [mappable.get_cmap() for mappable in palettes]
-        if not left[1] or turn == _ROUNDS:
+            best = left, [paint.get() for paint in paints], [mappable.get_cmap() for mappable in palettes], picture
+        if not left[1] or turn == _ROUNDS or not (paints or palettes):
             break
         if turn % 2 and _deepen(paints):
             continue
@@ -110,7 +116,7 @@ def _repair_inks(figure: Any, paints: list[Paint], palettes: list[Any], viewers:
         mappable.set_cmap(colormap)
     for paint, rgba in zip(paints, best[1], strict=True):
         paint.set(rgba)
-    return confused
+    return confused, best[3]
 
 
 def _deepen(paints: list[Paint]) -> bool:

@@ -45,7 +45,7 @@ def matched(image, bars, swatches):
     return [int(np.argmin([np.abs(texture(image, b) - texture(image, s)).sum() for s in swatches])) for b in bars]
 
 
-@pytest.mark.parametrize(("save", "dpi"), [(torch.clone, 100), (as_jpeg, 130), (torch.clone, 600)])
+@pytest.mark.parametrize(("save", "dpi"), [(torch.clone, 100), (as_jpeg, 130), (torch.clone, 560)])
 def test_bars_can_be_matched_to_their_legend_in_a_gray_print(save, dpi):
     image, bars, swatches = chart(dpi=dpi)
     result = Patterns("deutan")(save(image))
@@ -65,9 +65,8 @@ def test_the_command_recolours_and_hatches_and_says_to_write_png(cli, tmp_path):
     assert code and "write PNG" in line
 
 
-@pytest.mark.parametrize("ink", ["black", "white"])
-def test_no_hatch_runs_through_a_label(ink):
-    image = table([ink] * 2, [RED, GREEN])
+def test_no_hatch_runs_through_a_label():
+    image = table(["black", "white"], [RED, GREEN])
     changed = (Patterns("deutan")(image) != image).any(0)
     assert not changed[15:28, 17:170].any() and not changed[51:64, 17:170].any()
     assert changed[8:34, 195:230].any() and changed[44:70, 195:230].any()

@@ -20,7 +20,7 @@ LONG = pd.DataFrame({"x": np.arange(40) // 10, "y": np.sin(np.arange(40)) + 3 * 
 
 
 def axes():
-    return Figure((3, 2.2)).add_subplot()
+    return Figure((2.4, 1.8)).add_subplot()
 
 
 def style(artist):

@@ -36,15 +36,11 @@ def command(
       cvdtorch recolor map.png -o viridis.png --scale viridis
       cvdtorch recolor bars.pdf -o hatched.png --patterns
     """
-    from torch import nn
-
     from cvdtorch.cli.finding import is_video
     from cvdtorch.cli.messages import warn
     from cvdtorch.cli.pictures import sample_for_joint_fit
-    from cvdtorch.cli.pipes import PIPE
     from cvdtorch.cli.plan import plan
     from cvdtorch.cli.runner import run_batch
-    from cvdtorch.io.vector import VECTOR_SUFFIXES
     from cvdtorch.recolor.patterns import Patterns, WithPatterns
 
     names, amount = viewers(deficiency, severity)
@@ -54,14 +50,8 @@ def command(
     if patterns and intent == "photo":
         raise ValueError("--intent photo reads no fills for --patterns to hatch: drop one of them")
     sources = [job.source for job in plan(batch).files] if joint or patterns or scale else []
-    step: nn.Module = module.fit(sample_for_joint_fit(sources, batch.max_pixels), joint=True) if joint else module
-    for source in filter(is_video, sources if patterns or scale else []):
-        warn(
-            source,
-            [f"with --{'scale' if scale else 'patterns'} each frame is read alone: that is slow and may flicker"],
-        )
-    if patterns:
-        step = WithPatterns(step, Patterns(names, amount))
-    elif scale and any(source == PIPE or source.suffix.lower() in VECTOR_SUFFIXES for source in sources):
-        step = nn.Sequential(step, nn.Identity())  # a document would take a lone Recolor for a map of colours
-    run_batch(step, batch)
+    step = module.fit(sample_for_joint_fit(sources, batch.max_pixels), joint=True) if joint else module
+    if flag := "--scale" if scale else "--patterns" * patterns:
+        for source in filter(is_video, sources):
+            warn(source, [f"with {flag} each frame is read alone, which is slow and may flicker"])
+    run_batch(WithPatterns(step, Patterns(names, amount)) if patterns else step, batch)
