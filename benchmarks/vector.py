@@ -27,9 +27,10 @@ from common import header, row
 
 import cvdtorch
 from cvdtorch.cli.compute import Pipeline
+from cvdtorch.cli.document_outputs import VectorOutput
 from cvdtorch.cli.pictures import load
 from cvdtorch.io.picture import MAX_PIXELS, to_frame, to_tensor
-from cvdtorch.io.vector.convert import map_vector
+from cvdtorch.io.vector.convert import PageMap
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from drawn import FIGURES, figure, render
@@ -53,7 +54,7 @@ def measure(source: Path, folder: Path) -> list[str]:
     cells, sizes = [source.name], []
     for module in MODULES.values():
         function = Pipeline(module, torch.device("cpu")).fitted(page for _, page in vector.pages())
-        data, notes = map_vector(vector, function)
+        data, notes = VectorOutput(vector).file([PageMap(function)] * vector.count())
         sizes.append(target.write_bytes(data) / source.stat().st_size)
         error = np.abs(render(target).astype(np.int16) - to_frame(function(before))).mean()
         cells.append(f"{error:.2f}" + ", warns" * bool(notes))

@@ -23,13 +23,6 @@ class PageMap(NamedTuple):
     judged: bool = False  #: whether the result is read again, so that an overlap of colours need not follow the map
 
 
-def map_vector(vector: Vector, function: Function) -> tuple[bytes, list[str]]:
-    """The file with ``function``, a colour map, applied to all that it paints; and warnings."""
-    maps = [PageMap(function)] * vector.count()
-    result = repainted(vector, maps)
-    return result.data, [*result.notes, *faults(vector, result, maps)]
-
-
 def repainted(vector: Vector, maps: Sequence[PageMap]) -> Vector:
     """With a map for each page. Its notes are the warnings of the writer."""
     plain, translucent = _painted(vector, maps, None)
