@@ -162,7 +162,7 @@ def test_a_pipeline_that_starts_with_a_repair_goes_on_after_it(cli, tmp_path):
 def test_a_repair_that_is_no_map_of_colours_is_not_taken_for_one(cli, tmp_path):
     (tmp_path / "steps.yaml").write_text("version: 1\nsteps:\n- {module: Recolor, deficiency: deutan, scale: viridis}")
     code, _, (warning,) = cli("run", "steps.yaml", saved(build(BAD), "in.pdf"), "-o", "out.png", "--dpi", 72)
-    assert (code, "no scale was found to redraw" in warning) == (0, True)
+    assert (code, "no scale was found" in warning) == (0, True)
 
 
 def test_the_loss_of_a_document_is_that_of_its_worst_page(cli, tmp_path):
