@@ -15,6 +15,7 @@ from cvdtorch.color.ops import apply_matrix, length
 from cvdtorch.color.spaces import SRGB
 from cvdtorch.core.adaptive import eager
 from cvdtorch.core.image import as_batch, full_precision
+from cvdtorch.core.pictures import as_tensor
 from cvdtorch.illuminant.estimator import Estimator, Preview, preview, unit
 from cvdtorch.illuminant.lines import Lines, chromaticity, fit_lines
 from cvdtorch.illuminant.statistical import gray_edge, shades_of_gray
@@ -90,8 +91,9 @@ class DichromaticIlluminant(Estimator):
         """The estimate with the evidence for it: its regions, its lines and a confidence.
 
         Args:
-            image: a tensor ``(..., C, H, W)``.
+            image: a tensor ``(..., C, H, W)``, a PIL image or an ``(H, W, C)`` array.
         """
+        image = as_tensor(image)
         batch = as_batch(image)
         with full_precision(batch):
             report = self._report(preview(batch if len(batch) else batch.new_zeros(1, *batch.shape[1:]), self.linear))

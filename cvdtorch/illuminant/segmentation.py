@@ -94,15 +94,15 @@ def _clusters(lab: Tensor, valid: Tensor, threshold: float) -> Tensor:
     refuse_tracing("the segmentation")
     try:
         places = valid.flatten().nonzero()[:, 0]
+        colors = lab.movedim(1, 0).flatten(1).index_select(1, places)
+        found = _split(colors, places // max(1, valid.shape[1] * valid.shape[2]), threshold)
     except RuntimeError as error:
-        if not is_transformed(valid):
+        if not (is_transformed(valid) or is_transformed(lab)):
             raise
         raise ValueError(
             "the segmentation cannot run under vmap: pass the whole batch, which treats each image alone, "
             "or for WhiteBalance call fit(images) outside and transform that map"
         ) from error
-    colors = lab.movedim(1, 0).flatten(1).index_select(1, places)
-    found = _split(colors, places // max(1, valid.shape[1] * valid.shape[2]), threshold)
     return places.new_full((valid.numel(),), -1).index_copy(0, places, found).view(valid.shape)
 
 

@@ -102,6 +102,8 @@ class AffineRecolor(AdaptiveMethod):
         super().__init__()
         deficiency, severity = check_viewer(deficiency, severity)
         check_model(deficiency, check_choice("model", model, (*LINEAR_MODELS, "vienot-crt")).removesuffix("-crt"))
+        if (deficiency, model) == ("achromat", "vienot-crt"):
+            raise ValueError("model 'vienot-crt' is for a protan or a deutan, got 'achromat': use model='brettel'")
         self.deficiency, self.severity, self.model = deficiency, severity, model
         self.cost = check_choice("cost", cost, ("plain", "frequency", "cooccurrence"))
         self.distance = check_integer("distance", distance, 1, 32)

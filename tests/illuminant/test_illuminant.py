@@ -254,3 +254,8 @@ def test_outside_the_measured_range_it_warns_or_refuses():
         cvd.CorrespondingColor(2500, 6500)
     with pytest.raises(ValueError, match="got 65"):
         cvd.CorrespondingColor(65, 6500)
+
+
+def test_the_segmentation_says_what_to_call_in_place_of_vmap():
+    with pytest.raises(ValueError, match="pass the whole batch"):
+        torch.vmap(cvd.LimitedColorSegmentation())(torch.linspace(0, 1, 96).view(2, 3, 4, 4))

@@ -145,3 +145,8 @@ def test_the_rigid_transform_is_scipys_rotation_and_learns():
         color.cie76(color.rgb_to_lab(learner(image)), color.rgb_to_lab(target)).square().mean().backward()
         optimizer.step()
     assert level_gap(learner(image), target) < 1
+
+
+def test_the_papers_model_names_the_viewers_that_it_serves():
+    with pytest.raises(ValueError, match="protan or a deutan, got 'achromat'"):
+        AffineRecolor("achromat", model="vienot-crt")
