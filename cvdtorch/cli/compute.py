@@ -17,6 +17,7 @@ from cvdtorch.core.steady import Steady
 from cvdtorch.gray import Decolor
 from cvdtorch.io.picture import Picture, as_rgb, to_frame, to_tensor
 from cvdtorch.recolor import Recolor
+from cvdtorch.recolor.patterns import Patterns, WithPatterns
 
 T = TypeVar("T")
 #: The most frames of one file that a fit sees, and the pixels of each.
@@ -74,8 +75,17 @@ class Pipeline:
 
     @property
     def recolors(self) -> bool:
-        """Whether it is ``Recolor`` alone, which promises to leave a readable image as it is."""
-        return all(isinstance(step, Recolor) and step.strength > 0 and step.severity > 0 for step in self.steps)
+        """Whether it is only ``Recolor`` and ``Patterns``, which promise to leave a readable image as it is."""
+        steps = [step.method if isinstance(step, WithPatterns) else step for step in self.steps]
+        return all(
+            isinstance(step, Patterns) or (isinstance(step, Recolor) and step.strength > 0 and step.severity > 0)
+            for step in steps
+        )
+
+    @property
+    def notes_on_motion(self) -> list[str]:
+        """For a video or an animation."""
+        return [] if self.pointwise else ["this method takes each frame alone, which is slow and may flicker"]
 
     @property
     def pointwise(self) -> bool:

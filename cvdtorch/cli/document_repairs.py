@@ -10,14 +10,12 @@ from torch import nn
 
 from cvdtorch.cli.compute import Pipeline
 from cvdtorch.cli.document_outputs import ImageOutput, VectorOutput
-from cvdtorch.color.curve import SRGB_CURVE
-from cvdtorch.color.lab import luminance
 from cvdtorch.core.color_map import ColorMap
 from cvdtorch.figure.document import PageReading, read_page
 from cvdtorch.figure.document_repair import DocumentRepair, Maps, Outcome
 from cvdtorch.figure.fitting import collected, name_what_is_left
 from cvdtorch.figure.repair import as_map
-from cvdtorch.gray import Decolor
+from cvdtorch.gray.decolor import Decolor, in_gray
 from cvdtorch.io.picture import to_tensor
 from cvdtorch.io.vector import Vector
 from cvdtorch.io.vector.convert import Function, PageMap
@@ -91,9 +89,7 @@ def _photographs(page: PageReading) -> list[Area]:
 
 
 def _in_gray(color_map: ColorLUT | None, channels: int | None) -> ColorLUT:
-    colors = (color_map or as_map(torch.zeros(3, TONES, HUES))).table
-    gray = SRGB_CURVE.encode(luminance(SRGB_CURVE.decode(colors.flatten(3))))
-    return ColorLUT(gray.view(-1, 1, *colors.shape[2:]), channels=channels)
+    return in_gray((color_map or as_map(torch.zeros(3, TONES, HUES))).table, channels)
 
 
 def _count(number: int, thing: str) -> str:

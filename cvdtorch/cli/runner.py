@@ -78,6 +78,7 @@ def _finished(outcome: Outcome, pipeline: Pipeline, batch: Batch) -> Outcome:
             if outcome.document:
                 outcome.notes = write_document(outcome.document, target, pipeline, batch)
             else:
+                warn(source, pipeline.notes_on_motion)
                 outcome.notes = map_video(source, target, pipeline.stream(), batch.max_pixels, crf=batch.crf)
         outcome.notes = [*first_of(left), *outcome.notes, *date(outcome.job, batch)]
     except Exception as error:  # one bad file must not stop the rest

@@ -142,6 +142,7 @@ class Workers:
         for index, ((outcome, picture), result) in enumerate(zip(group, results, strict=True)):
             own = left[index :: len(group)]
             outcome.notes = first_of(own) if len(picture.frames) > 1 else list(filter(None, own))
+            outcome.notes += self.pipeline.notes_on_motion if picture.durations else []
             outcome.unchanged = all(map(_are_equal, picture.frames, result.frames))
             source, target = outcome.job
             try:

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from cvdtorch.figure.colors import evenly
 from cvdtorch.figure.document import PageReading
-from cvdtorch.figure.fitting import _for_gray
+from cvdtorch.figure.fitting import for_gray
 from cvdtorch.figure.images import apart
 from cvdtorch.figure.reading import Panel, Reading
 from cvdtorch.figure.repair import as_map, repair, through
@@ -63,7 +63,7 @@ class DocumentRepair:
         self.before = [Left(page, self.confusions(page.whole)) for page in self.pages]
 
     def as_seen(self, reading: Reading) -> Reading:
-        return _for_gray(reading) if sees_gray(self.viewers) else reading
+        return for_gray(reading) if sees_gray(self.viewers) else reading
 
     def confusions(self, reading: Reading) -> Sequence[Confusion]:
         return judge(self.as_seen(reading), self.viewers, advise=False).confusions

@@ -91,7 +91,7 @@ def _repair_figures(
     images = [image for batch in batches for image in batch]
     readings = [reading for batch in batches for reading in read_images(batch, photographs)]
     if sees_gray(viewers):
-        readings = list(map(_for_gray, readings))
+        readings = list(map(for_gray, readings))
     results: list[tuple[Tensor | None, Sequence[Confusion]]] = []
     for group in [range(len(images))] if joint else [range(index, index + 1) for index in range(len(images))]:
         whole = _together([readings[index] for index in group])
@@ -127,7 +127,7 @@ def _read_through(color_map: ColorLUT, images: list[Tensor]) -> Reading:
     return _together(list(map(read, pages)))
 
 
-def _for_gray(reading: Reading) -> Reading:
+def for_gray(reading: Reading) -> Reading:
     """No gray tells apart what comes in every brightness, so that keeps its contrast as a photograph does."""
 
     def is_toned(panel: Panel) -> bool:

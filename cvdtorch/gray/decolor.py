@@ -20,6 +20,12 @@ def _fit_photographs(batches: list[Tensor], joint: bool) -> Tensor:
     return fit_curves(describe_images(batches, joint), (_ACHROMAT, _ACHROMAT), GRAY)
 
 
+def in_gray(tables: Tensor, channels: int | None) -> ColorLUT:
+    """The map that gives the luminance of these tables' colours."""
+    gray = SRGB_CURVE.encode(luminance(SRGB_CURVE.decode(tables.flatten(3))))
+    return ColorLUT(gray.view(-1, 1, *tables.shape[2:]), channels=channels)
+
+
 class Decolor(AdaptiveMethod):
     """Convert to gray for print, keeping colour contrast: ``Recolor``'s fit, for a viewer who sees only lightness.
 
@@ -53,6 +59,4 @@ class Decolor(AdaptiveMethod):
         self.channels = check_channels(channels)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
-        colors = fit_images(batches, joint, "auto", [_ACHROMAT], 1.0, _fit_photographs)
-        gray = SRGB_CURVE.encode(luminance(SRGB_CURVE.decode(colors.flatten(3))))
-        return ColorLUT(gray.view(-1, 1, *colors.shape[2:]), channels=self.channels)
+        return in_gray(fit_images(batches, joint, "auto", [_ACHROMAT], 1.0, _fit_photographs), self.channels)

@@ -36,8 +36,8 @@ def command(
       cvdtorch recolor map.png -o viridis.png --scale viridis
       cvdtorch recolor bars.pdf -o hatched.png --patterns
     """
-    from cvdtorch.cli.finding import is_video
-    from cvdtorch.cli.messages import warn
+    from torch import nn
+
     from cvdtorch.cli.pictures import sample_for_joint_fit
     from cvdtorch.cli.plan import plan
     from cvdtorch.cli.runner import run_batch
@@ -49,9 +49,8 @@ def command(
         raise ValueError("--scale redraws each image by its own colour bar, which is no map to share: drop --joint")
     if patterns and intent == "photo":
         raise ValueError("--intent photo reads no fills for --patterns to hatch: drop one of them")
-    sources = [job.source for job in plan(batch).files] if joint or patterns or scale else []
-    step = module.fit(sample_for_joint_fit(sources, batch.max_pixels), joint=True) if joint else module
-    if flag := "--scale" if scale else "--patterns" * patterns:
-        for source in filter(is_video, sources):
-            warn(source, [f"with {flag} each frame is read alone, which is slow and may flicker"])
+    step: nn.Module = module
+    if joint:
+        sources = [job.source for job in plan(batch).files]
+        step = module.fit(sample_for_joint_fit(sources, batch.max_pixels), joint=True)
     run_batch(WithPatterns(step, Patterns(names, amount)) if patterns else step, batch)
