@@ -71,7 +71,7 @@ class Cost:
         self.viewers, self.stiffness, self.rgb = viewers, stiff, scene.spots[:, :, None]
         self.basis = basis(scene.spots).flatten(1, 2)
         before = Sight(look(self.rgb, viewers)[0])
-        normal = Sight(before.spots[:, :1] if viewers[0] == NORMAL else look(self.rgb, (NORMAL,))[0])
+        normal = before.first_view() if viewers[0] == NORMAL else Sight(look(self.rgb, (NORMAL,))[0])
         self.terms: list[Term] = [
             Mixups(normal, before, prices),
             Merging(scene, normal, prices),

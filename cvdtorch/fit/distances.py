@@ -5,7 +5,7 @@ from torch import Tensor
 
 from cvdtorch.color.ops import ramp
 from cvdtorch.fit.settings import Settings
-from cvdtorch.fit.sight import Sight, pull, squared_length
+from cvdtorch.fit.sight import Sight, squared_length
 from cvdtorch.sampling.scene import Scene
 
 _DISTINCT = 19.0  # spots need lie no further apart than this
@@ -24,14 +24,14 @@ class Merging:
         self.scale = target.clamp_min(1) ** -2
         self.weights = prices.merging * share[..., None] * share[..., None, :] * ramp(target, 1, 5)
         self.slopes = -4 * self.weights * self.scale
+        self.rise = -self.slopes * self.scale
 
     def value(self, sight: Sight) -> Tensor:
-        return (self.weights * (1 - sight.spot_pairs.squares[:, :1] * self.scale).relu() ** 2).sum((1, 3, 4)) / 2
+        return (self.weights * (1 - sight.squares[:, :1] * self.scale).relu() ** 2).sum((1, 3, 4)) / 2
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
-        pairs = sight.spot_pairs.views(slice(1))
-        reached = (pairs.squares * self.scale).clamp_max_(1)
-        slope.spots[:, :1].add_(pull(pairs.steps, torch.addcmul(self.slopes, self.slopes, reached, value=-1)))
+        slopes = torch.addcmul(self.slopes, self.rise, sight.squares[:, :1]).clamp_max_(0)
+        slope.spots[:, :1].add_(sight.pull(slopes, symmetric=True))
 
 
 class Strain:
@@ -49,7 +49,7 @@ class Strain:
         self.slopes = 4 * self.weights * self.scale
 
     def _excess(self, sight: Sight) -> tuple[Tensor, Tensor]:
-        change = sight.spot_pairs.steps - self.expected
+        change = (sight.spots[..., None] - self.expected).sub_(sight.spots[..., None, :])
         return change, (squared_length(change) * self.scale).clamp_min_(1)
 
     def value(self, sight: Sight) -> Tensor:
@@ -58,4 +58,5 @@ class Strain:
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
         change, ratio = self._excess(sight)
-        slope.spots.add_(pull(change, torch.addcdiv(self.slopes, self.slopes, ratio, value=-1)))
+        slopes = torch.addcdiv(self.slopes, self.slopes, ratio, value=-1)
+        slope.spots.add_(change.mul_(slopes[:, :, None]).sum(-1))

@@ -5,7 +5,7 @@ from torch.nn import functional as F
 
 from cvdtorch.color.ops import constant, ramp
 from cvdtorch.fit.settings import Settings
-from cvdtorch.fit.sight import Pairs, Sight, pull
+from cvdtorch.fit.sight import Pairs, Sight
 
 _ALIKE, _DIFFERENT = 8.0, 18.0  # a pick is right below the first distance, and wholly wrong past the second
 _SOFTNESS = 0.01  # of the corner between a mix-up that is old and one that is new
@@ -39,11 +39,11 @@ class Mixups:
         ]
 
     def value(self, sight: Sight) -> Tensor:
-        chance = chances(sight.spot_pairs.squares, self.wrong, self.falloff)[0]
+        chance = chances(sight.squares, self.wrong, self.falloff)[0]
         return (self.price * chance + self.extra * F.softplus(chance - self.before, 1 / _SOFTNESS)).sum((1, 3))
 
     def add_slope(self, sight: Sight, slope: Sight) -> None:
-        chance, alike, total = chances(sight.spot_pairs.squares, self.wrong, self.falloff)
+        chance, alike, total = chances(sight.squares, self.wrong, self.falloff)
         price = self.price.addcmul(self.extra, (chance - self.before).div_(_SOFTNESS).sigmoid_())
         rows = (self.wrong - chance[..., None]).mul_(alike).mul_((price / total)[..., None])
-        slope.spots.add_(pull(sight.spot_pairs.steps, rows + rows.mT), alpha=2 * self.falloff)
+        slope.spots.add_(sight.pull(rows), alpha=2 * self.falloff)

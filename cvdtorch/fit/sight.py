@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 import torch
 from torch import Tensor
+from torch.nn import functional as F
 
 
 def squared_length(vectors: Tensor) -> Tensor:
@@ -31,23 +32,47 @@ class Pairs(NamedTuple):
         return Pairs(self.steps[:, which], self.squares[:, which])
 
 
-def pull(steps: Tensor, slopes: Tensor) -> Tensor:
-    """A quarter of a cost's slope in each colour, from its symmetric slopes in the squared length of each step."""
-    return (steps * slopes[:, :, None]).sum(-1)
-
-
 class Sight:
-    """The ``appearance`` of a scene's spots, or a cost's slope in it."""
+    """The ``appearance`` of a scene's spots, or a cost's slope in it.
 
-    def __init__(self, seen: Tensor) -> None:
+    ``squares`` and ``pull`` are matrix products, which spare a CPU the steps of all the pairs: most of its time.
+    """
+
+    def __init__(self, seen: Tensor, pairs: Pairs | None = None) -> None:
         self.spots = seen[:, :, :3]
-        self._pairs: Pairs | None = None
+        self._pairs = pairs
+        self._products: tuple[Tensor, Tensor] | None = None
 
     @property
     def spot_pairs(self) -> Pairs:
         if self._pairs is None:  # in Python 3.11 a cached_property makes all threads take turns
             self._pairs = Pairs.of(self.spots)
         return self._pairs
+
+    def first_view(self) -> "Sight":
+        return Sight(self.spots[:, :1], self.spot_pairs.views(slice(1)))
+
+    def _points_and_squares(self) -> tuple[Tensor, Tensor]:
+        """The points are ``(B, views, starts, 4, colours)``, with a channel of ones."""
+        if self._products is None:
+            points = F.pad(self.spots.transpose(2, 3), (0, 0, 0, 1), value=1)
+            flat = points.flatten(0, 2)[:, :3]
+            lengths = (flat * flat).sum(1, keepdim=True)
+            squares = torch.baddbmm(lengths, flat.mT, flat, alpha=-2).add_(lengths.mT)
+            self._products = points, squares.unflatten(0, points.shape[:3])
+        return self._products
+
+    @property
+    def squares(self) -> Tensor:
+        """Those of ``spot_pairs``, give or take 0.01."""
+        return self._points_and_squares()[1]
+
+    def pull(self, slopes: Tensor, symmetric: bool = False) -> Tensor:
+        """Half a cost's slope in each colour, or a quarter if ``symmetric``, from its slopes in the first views."""
+        points = self._points_and_squares()[0][:, : slopes.shape[1]]
+        flat, weights = points.flatten(0, 2), slopes.flatten(0, 2)
+        sums = flat.bmm(weights) if symmetric else flat.bmm(weights).baddbmm_(flat, weights.mT)
+        return (flat[:, :3] * sums[:, 3:] - sums[:, :3]).unflatten(0, points.shape[:3]).transpose(2, 3)
 
 
 class Term(Protocol):

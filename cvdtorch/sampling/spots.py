@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor
 
+from cvdtorch.color.ops import kept
 from cvdtorch.sampling.census import BINS, SIDE, Pixels, mean_colors
 
 _FAMILY = 4  # colours whose area is counted together lie in one cube of this many bins a side
@@ -16,13 +17,18 @@ def prominence(counts: Tensor) -> Tensor:
     return (64 / (share + 1 / _SPECK).sqrt()).long().expand_as(cubes).flatten(1)
 
 
+@kept(4)
+def _z_order(device: torch.device) -> Tensor:
+    """Even steps along this curve through the bins leave no part of the colours unsampled by chance."""
+    bits = torch.arange(BINS, device=device).view([2] * 15)
+    return bits.permute([5 * channel + bit for bit in range(5) for channel in range(3)]).flatten()
+
+
 def draw_spots(census: Tensor, count: int) -> tuple[Tensor, Tensor]:
     """Colours ``(B, 3, count)`` and their areas ``(B, count)``, in no unit. Every n-th spot is a fair sample too."""
     counts = census[:, 3]
     weights = prominence(counts)
-    # Even steps along a Z-order curve through the bins leave no part of the colours unsampled by chance.
-    bits = torch.arange(BINS, device=counts.device).view([2] * 15)
-    order = bits.permute([5 * channel + bit for bit in range(5) for channel in range(3)]).flatten()
+    order = _z_order(counts.device)
     bins = order[_evenly((counts * weights)[:, order], count, 0)]
     return mean_colors(census, bins), 1 / weights.gather(1, bins).float()
 
