@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cvdtorch.figure.colors import Array, binned, cubes, evenly, means, ucs
+from cvdtorch.figure.colors import Array, cubes, evenly, means, ucs
 from cvdtorch.figure.page import DARK
 from cvdtorch.figure.pictures import SPIKE, SURROUND, flat_colors_of, gaps
 from cvdtorch.figure.scales import find_thread
@@ -29,7 +29,9 @@ def is_plain_photograph(levels: Array) -> bool:
 
 
 def _may_be_a_page(levels: Array, colors: Array) -> bool:
-    exact = (binned(colors, np.ones(len(colors)), 1)[1][:16] - 1).sum() / len(colors)
+    red, green, blue = levels.astype(np.int32)
+    repeats = np.unique(red << 16 | green << 8 | blue, return_counts=True)[1] - 1
+    exact = np.sort(repeats)[-16:].sum() / len(colors)
     if exact > _MUCH_FLAT:
         return True
     flats, share = flat_colors_of(colors)

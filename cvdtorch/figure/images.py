@@ -1,8 +1,11 @@
 """From tensors on any device to readings. Only a bounded sample of an image comes to the CPU."""
 
 import math
+import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -30,7 +33,7 @@ _THIN, _LONGEST_STRIP, _ZOOM = 12, 2048, 24
 
 
 def apart(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    """Call it in a new thread, which has none of the caller's modes: of autograd, autocast, devices or torch.func.
+    """Call it in another thread, which has none of the caller's modes: of autograd, autocast, devices or torch.func.
 
     Its tensors are small, so it works alone: a team of threads would cost more than it saves.
     """
@@ -39,8 +42,14 @@ def apart(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         with one_thread():
             return function(*args, **kwargs)
 
-    with no_fork(), ThreadPoolExecutor(1) as pool:
-        return pool.submit(alone).result()
+    with no_fork():
+        return _threads(os.getpid(), threading.get_ident()).submit(alone).result()
+
+
+@lru_cache(64)
+def _threads(process: int, caller: int) -> ThreadPoolExecutor:
+    """One for each caller, kept because a new thread's first use of torch costs as much as a glimpse."""
+    return ThreadPoolExecutor(1, "cvdtorch")
 
 
 def values_of(batch: Tensor) -> Tensor | None:
