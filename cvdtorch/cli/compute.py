@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from cvdtorch.core.adaptive import AdaptiveMethod
+from cvdtorch.core.color_map import ColorMap
 from cvdtorch.core.image import as_input
 from cvdtorch.core.pictures import as_tensor
 from cvdtorch.core.steady import Steady
@@ -81,6 +82,11 @@ class Pipeline:
             isinstance(step, Patterns) or (isinstance(step, Recolor) and step.strength > 0 and step.severity > 0)
             for step in steps
         )
+
+    @property
+    def fits(self) -> bool:
+        """Whether it does more than apply fixed maps."""
+        return not all(isinstance(step, ColorMap) for step in self.steps)
 
     @property
     def notes_on_motion(self) -> list[str]:

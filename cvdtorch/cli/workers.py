@@ -1,19 +1,21 @@
 """Taking image files from decoding to writing on one thread each, so that their pixels stay in one core's cache."""
 
 import os
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
 from threading import Lock
 
 import numpy as np
 
 from cvdtorch.cli.compute import Pipeline
 from cvdtorch.cli.finding import Job
+from cvdtorch.cli.messages import describe
 from cvdtorch.cli.options import Batch
 from cvdtorch.cli.pictures import load, save
+from cvdtorch.cli.pools import CAN_FORK, cores, results_of
 from cvdtorch.cli.unchanged import pass_on
 from cvdtorch.core.threads import one_thread
 from cvdtorch.figure.fitting import collected
@@ -23,8 +25,8 @@ from cvdtorch.io.vector import Vector
 
 # Each worker holds one image and its result, or a batch of about so many pixels. They bound the memory.
 _MOST_WORKERS, _BATCH_PIXELS = 8, 1 << 23
-_ON_CPU = 2  # files in a task. Workers that fit in pairs wait for the interpreter half as often
-_AHEAD = 8  # tasks in the queue for each worker, so that one slow file holds up no others
+_ON_CPU = 2  # files in a task. A pair shares the cost of calling each operation of a fit
+_WORTH_FORKING = 12  # files. Threads that fit spend a third of their time waiting for Python's lock
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Outcome:
     unchanged: bool = False
     error: Exception | None = None
     document: Vector | None = None
+    given_back: bool = False  #: it ran out of memory beside others, or is a document in another process
 
 
 def first_of(left: list[str]) -> list[str]:
@@ -55,49 +58,39 @@ def date(job: Job, batch: Batch) -> list[str]:
     return []
 
 
-def _cores() -> int:
-    """Those that this process may use, shared out if torchrun has started several here."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    ranks = os.environ.get("LOCAL_WORLD_SIZE", "")
-    return max(1, cores // max(1, int(ranks) if ranks.isdecimal() else 1))
-
-
 class Workers:
     def __init__(self, pipeline: Pipeline, batch: Batch) -> None:
         self.pipeline, self.batch, self.on_cpu = pipeline, batch, pipeline.device.type == "cpu"
         self.turn = nullcontext() if self.on_cpu else Lock()
-        self.count = min(_cores(), _MOST_WORKERS)
 
     def outcomes(self, jobs: list[Job]) -> Iterator[Outcome]:
-        """In the order of the jobs, but that files which ran out of memory beside others are tried alone, last."""
-        size = max(1, min(_ON_CPU if self.on_cpu else len(jobs), self.batch.batch_size, len(jobs) // self.count))
+        """In the order of the jobs, but for those that a worker gives back, which are done alone and last."""
+        count = min(cores(), _MOST_WORKERS)
+        size = max(1, min(_ON_CPU if self.on_cpu else len(jobs), self.batch.batch_size, len(jobs) // count))
         tasks = [jobs[start : start + size] for start in range(0, len(jobs), size)]
         if len(tasks) > 1:
-            again = []
-            for outcome in self._together(tasks):
-                if outcome.error and "out of memory" in reason(outcome.error) and outcome.job.source.is_file():
-                    again.append(outcome.job)
-                else:
-                    yield outcome
-            tasks = [[job] for job in again]
+            forked = count > 1 and len(jobs) >= _WORTH_FORKING and CAN_FORK and self.on_cpu and self.pipeline.fits
+            forked = forked and all(job.source.is_file() for job in jobs)
+            results, tasks = results_of(partial(self._beside_others, forked), tasks, count, forked), []
+            with closing(results):
+                for outcome in chain.from_iterable(results):
+                    if outcome.given_back:
+                        tasks.append([outcome.job])
+                    else:
+                        yield outcome
         for task in tasks:
             yield from self._work(task)
 
-    def _together(self, tasks: list[list[Job]]) -> Iterator[Outcome]:
-        def alone(task: list[Job]) -> list[Outcome]:
-            with one_thread():
-                return self._work(task)
-
-        pool, waiting = ThreadPoolExecutor(self.count), deque[Future[list[Outcome]]]()
-        try:
-            for task in tasks:
-                waiting.append(pool.submit(alone, task))
-                if len(waiting) > _AHEAD * self.count:
-                    yield from waiting.popleft().result()
-            while waiting:
-                yield from waiting.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+    def _beside_others(self, forked: bool, jobs: list[Job]) -> list[Outcome]:
+        with one_thread():
+            outcomes = self._work(jobs)
+        for outcome in outcomes:
+            error, source = outcome.error, outcome.job.source
+            if (error and "out of memory" in reason(error) and source.is_file()) or (forked and outcome.document):
+                outcome.given_back, outcome.error, outcome.document = True, None, None
+            elif error and forked:  # a library's own error may not pickle
+                outcome.error = (ImportError if isinstance(error, ImportError) else ValueError)(describe(error, source))
+        return outcomes
 
     def _work(self, jobs: list[Job]) -> list[Outcome]:
         outcomes = [Outcome(job) for job in jobs]

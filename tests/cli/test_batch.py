@@ -6,11 +6,13 @@ import threading
 import time
 from unittest.mock import Mock
 
+import psutil
 import pytest
 import torch
 from support import level_gap, noise, smooth
 
 import cvdtorch as cvd
+from cvdtorch.cli import pools
 from cvdtorch.cli.options import Batch
 from cvdtorch.cli.pictures import load
 from cvdtorch.cli.plan import plan
@@ -151,14 +153,26 @@ def test_bad_input_gives_one_line_and_no_output(folder, tmp_path, cli, monkeypat
     assert contents(tmp_path) == before
 
 
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def test_a_killed_run_leaves_only_whole_outputs_and_its_rerun_completes_the_set(tmp_path, cli):
     for index in range(40):
         write_image(noise(3, 300, 300, seed=index), tmp_path / "in" / f"{index}.bmp")
-    arguments = ["simulate", tmp_path / "in", "-o", tmp_path / "out", "--format", "png", "--batch-size", "1"]
+    arguments = ["balance", tmp_path / "in", "-o", tmp_path / "out", "--format", "png", "--batch-size", "1"]
     with subprocess.Popen([sys.executable, "-m", "cvdtorch", *arguments]) as process:
         while process.poll() is None and not any((tmp_path / "out").glob("*.png")):
             time.sleep(0.002)
+        workers = psutil.Process(process.pid).children()
         process.send_signal(signal.SIGKILL)
+    deadline = time.monotonic() + 30
+    while any(map(is_alive, workers)):
+        assert time.monotonic() < deadline, "a worker outlives the run"
+        time.sleep(0.01)
     written = list((tmp_path / "out").glob("*.png"))
     assert 0 < len(written) < 40
     assert all(read_image(path).shape == (3, 300, 300) for path in written)
@@ -244,3 +258,30 @@ def test_an_accelerator_gets_batches_of_one_shape(tmp_path):
     assert [outcome.job for outcome in Workers(pipeline, batch).outcomes(jobs) if not outcome.error] == jobs
     assert all(len(set(group)) == 1 for group in shapes)
     assert 2 < max(map(len, shapes)) <= 5
+
+
+@pytest.fixture
+def many(tmp_path, monkeypatch):
+    if not pools.CAN_FORK:
+        pytest.skip("workers are threads here")
+    monkeypatch.setattr("cvdtorch.cli.workers.cores", lambda: 2)
+    for index in range(12):
+        write_image(smooth(1, 24, 32, index)[0], tmp_path / "in" / f"{index}.png")
+    return tmp_path / "in"
+
+
+def test_processes_write_and_say_what_threads_do(many, tmp_path, cli, monkeypatch):
+    (many / "cut.png").write_bytes((many / "0.png").read_bytes()[:99])
+    (many / "drawing.png").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="2"><path/></svg>')
+    forked = cli("recolor", many, "-o", tmp_path / "forked", "-m", "net")
+    monkeypatch.setattr("cvdtorch.cli.workers.CAN_FORK", False)
+    threaded = cli("recolor", many, "-o", tmp_path / "threaded", "-m", "net")
+    assert (forked[0], forked[1].split()[0], forked[2]) == (1, "13", threaded[2])
+    assert contents(tmp_path / "forked") == contents(tmp_path / "threaded")
+
+
+def test_a_worker_that_is_killed_ends_the_run_with_one_line(many, tmp_path, cli, monkeypatch):
+    own = os.getpid()
+    monkeypatch.setattr("cvdtorch.cli.workers.load", lambda *_: os.getpid() != own and os._exit(9))
+    code, _, (line,) = cli("recolor", many, "-o", tmp_path / "out")
+    assert (code, "run the command again" in line) == (1, True)
