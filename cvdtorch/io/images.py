@@ -139,8 +139,12 @@ def _fitted(picture: Picture, kind: Format) -> Picture:
 def read_image(path: AnyPath, *, max_pixels: int = MAX_PIXELS) -> Tensor:
     """Read PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP or PPM as upright sRGB: ``(3 or 4, H, W)``, uint8 or uint16.
 
-    The colour space that it states is applied. Of several frames the first is returned, with a warning. A file of more
-    than ``max_pixels`` is refused from its header. SVG and PDF are rendered, with the ``vector`` extra.
+    The colour space that it states is applied. Of several frames the first is returned, with a warning. SVG and PDF
+    are rendered, with the ``vector`` extra. The content decides how a file is read.
+
+    Args:
+        path: the file.
+        max_pixels: a larger file, all its frames together, is refused from its header.
     """
     picture = read_picture(path, max_pixels)
     if len(picture.frames) > 1:
@@ -153,8 +157,11 @@ def read_image(path: AnyPath, *, max_pixels: int = MAX_PIXELS) -> Tensor:
 def write_image(image: Tensor, path: AnyPath) -> None:
     """Write ``(C, H, W)`` atomically, in the format that the suffix names, replacing any file of that name.
 
-    The channels are gray or RGB, then alpha if any. Floats in [0, 1] are written as 8 bits. What the format cannot hold
-    gives a warning.
+    What the format cannot hold gives a warning.
+
+    Args:
+        image: gray or RGB, then alpha if any. Floats in [0, 1] are written as 8 bits.
+        path: the file.
     """
     check_tensor(image)
     if image.ndim == 4 and len(image) == 1:

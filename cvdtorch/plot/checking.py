@@ -8,6 +8,7 @@ from torch import Tensor
 
 from cvdtorch.checks import check_choice, require
 from cvdtorch.core.image import check_image
+from cvdtorch.core.pictures import as_tensor
 from cvdtorch.figure.colors import Array
 from cvdtorch.figure.images import read_image
 from cvdtorch.figure.verdict import Verdict, judge
@@ -39,9 +40,15 @@ def check_figure(
 ) -> Verdict:
     """The verdict of ``cvdtorch check --strict``, for ``assert check_figure(figure)``.
 
-    ``figure`` is a matplotlib figure or its axes, which is drawn at 200 dpi and left as it is, or an image
-    ``(C, H, W)``. The result is true if the viewers can read it, and lists its ``confusions`` otherwise. A
-    photograph has no verdict: it passes, and ``notes`` says so. A notebook shows it with pictures, as ``--html`` does.
+    Args:
+        figure: a matplotlib figure or its axes, which is drawn at 200 dpi and left as it is; or an image: a tensor
+            ``(C, H, W)``, a PIL image or an array.
+        deficiency: a viewer, a list of them, or ``"red-green"``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+
+    Returns:
+        A verdict, which is true if the viewers can read the figure, and lists its ``confusions`` otherwise. A
+        photograph passes, and ``notes`` says that it was not judged. A notebook shows it as ``check --html`` does.
 
     >>> from cvdtorch.plot import line_chart
     >>> bool(check_figure(line_chart(["#d62728", "#2ca02c"]))), bool(check_figure(line_chart(["#0072b2", "#e69f00"])))
@@ -51,7 +58,7 @@ def check_figure(
     whole = getattr(getattr(figure, "figure", None), "figure", None)  # axes may lie in a subfigure
     if hasattr(whole, "savefig"):
         figure = rendered(whole, _DPI)
-    elif not isinstance(figure, Tensor):
+    elif not isinstance(figure := as_tensor(figure), Tensor):
         raise TypeError(
             f"expected a matplotlib figure or a tensor, got {type(figure).__name__}: for a file use read_image"
         )
@@ -93,6 +100,12 @@ def recolor_colormap(
 
     A scale stays smooth, and one such as viridis keeps its colours. A list of up to 20, such as ``"tab10"``, is
     repaired as a palette on white. Opacity and the colours for values under, over and missing are kept.
+
+    Args:
+        colormap: a colormap, or its name in any letter case.
+        deficiency: a viewer, a list of them, or ``"red-green"``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        strength: from 0 (no change) to 4.
     """
     colormap, method = get_colormap(colormap), Recolor(deficiency, severity, strength=strength)
     colors, rgba = require("matplotlib.colors", "plot"), colormap(np.arange(colormap.N))

@@ -29,12 +29,24 @@ def rendered(figure: Any, dpi: float | None = None) -> Tensor:
 
 
 def simulate_figure(figure: Any, deficiency: str, severity: float | str | None = None) -> Image.Image:
-    """A matplotlib figure as this viewer sees it. The figure is left as it is."""
+    """A matplotlib figure as this viewer sees it. The figure is left as it is.
+
+    Args:
+        figure: a matplotlib figure.
+        deficiency: the viewer.
+        severity: from 0 (normal vision) to 1 (dichromat).
+    """
     return as_pillow(Simulate(deficiency, severity)(rendered(figure)))
 
 
 def recolor_figure(figure: Any, deficiency: str | Sequence[str], severity: float | str | None = None) -> Image.Image:
-    """A picture of a matplotlib figure, through ``Recolor``. For vector output, draw it with ``recolor_palette``."""
+    """A picture of a matplotlib figure, through ``Recolor``. For vector output, use ``repair_figure``.
+
+    Args:
+        figure: a matplotlib figure.
+        deficiency: the viewer.
+        severity: from 0 (normal vision) to 1 (dichromat).
+    """
     return as_pillow(Recolor(deficiency, severity, intent="figure")(rendered(figure)))
 
 
@@ -44,8 +56,14 @@ def lab_cloud(
 ) -> Any:
     """Plot a sample of an image's distinct colours in Lab, on 3-D axes. Returns the axes.
 
-    A gray mesh is the surface that the dichromat sees, onto which the cloud collapses. The axes show ``reach`` CIE76
-    to each side of the cloud's middle, on one scale; by default just enough to hold it.
+    A gray mesh is the surface that the dichromat sees, onto which the cloud collapses.
+
+    Args:
+        image: a tensor ``(..., C, H, W)``.
+        deficiency: the dichromat.
+        ax: 3-D axes to draw on. By default, those of a new figure.
+        points: how many colours to draw at most.
+        reach: how far the axes go to each side of the cloud's middle, in CIE76. By default just enough to hold it.
     """
     if ax is None:
         ax = require("matplotlib.pyplot", "plot").figure(figsize=(5, 5)).add_subplot(projection="3d")
@@ -79,7 +97,12 @@ def lab_cloud(
 
 
 def illuminant_lines(report: DichromaticReport, *, ax: Any = None) -> Any:
-    """Plot the lines and the estimate of one image's ``DichromaticIlluminant.report`` in xy. Returns the axes."""
+    """Plot the lines and the estimate of one image's ``DichromaticIlluminant.report`` in xy. Returns the axes.
+
+    Args:
+        report: that of one image.
+        ax: axes to draw on. By default, those of a new figure.
+    """
     if report.light.ndim != 1:
         raise ValueError(f"expected the report of one image, got a batch of shape {tuple(report.light.shape[:-1])}")
     if ax is None:

@@ -38,13 +38,21 @@ def repair_figure(
 ) -> list[Change]:
     """Change a matplotlib figure in place until ``check_figure`` passes. It can still be edited and saved as vector.
 
-    One colour changes in one way throughout, so legends keep matching. A confused or rainbow colormap is replaced, in
-    its colour bar too. Nothing changes in a figure that is clear, and a warning names what is still confused.
+    It takes plots from matplotlib, seaborn and pandas. Call it last, just before saving: the colour cycle is left
+    alone, as are the pixels of an RGB image. Nothing changes in a figure that is clear, and a warning names what is
+    still confused.
+
+    - One colour changes in one way throughout, so legends keep matching. Faint fills that are still confused, such
+      as bands of error, are made more opaque, up to 0.45. Many that overlap may stay confused, or move far.
+    - A confused or rainbow colormap is replaced. Its colour bar, contour labels and legend follow, and gray labels on
+      a heat map turn black or white where they must.
 
     Args:
         figure: a figure, or anything that has one as its ``figure``, such as axes or a seaborn grid.
-        deficiency, severity: as for ``Recolor``.
-        patterns: also give dashes, markers and hatches to the series of each axes that has a confusion.
+        deficiency: a viewer, a list of them, or ``"red-green"``.
+        patterns: also give dashes, markers and hatches to the series of each axes that has a confusion. A cue that
+            already tells them apart is kept. matplotlib cannot hatch the pieces of one collection differently.
+        severity: from 0 (normal vision) to 1 (dichromat).
         scale: the colormap to replace poor ones. By default RdBu for a diverging one, and otherwise viridis.
 
     Returns:

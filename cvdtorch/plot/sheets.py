@@ -27,7 +27,12 @@ def as_pillow(image: Tensor) -> Image.Image:
 
 
 def sheet(*rows: Mapping[str, Tensor], width: int = 320) -> Image.Image:
-    """Lay out rows of ``{label: image}``, with each image scaled to ``width`` pixels."""
+    """Lay out labelled images in rows, as one PIL image.
+
+    Args:
+        rows: each is ``{label: image}``, with tensors ``(C, H, W)``.
+        width: of each image, in pixels.
+    """
     width = check_integer("width", width, 16)
     if not rows or not all(rows):
         raise ValueError("a sheet needs rows of {label: image}, and none may be empty")
@@ -61,7 +66,12 @@ def compare(
 ) -> Image.Image:
     """A sheet with a column for the original and for each method, and a row for normal vision and for each viewer.
 
-    ``methods`` maps labels to modules. By default it holds one ``Recolor`` for all the viewers.
+    Args:
+        image: a tensor ``(C, H, W)``.
+        deficiency: a viewer, a list of them, or ``"red-green"``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        methods: labels and their modules. By default one ``Recolor`` for all the viewers.
+        width: of each picture, in pixels.
     """
     names, severity = check_viewers(deficiency, severity)
     methods = {"Recolor": Recolor(names, severity)} if methods is None else methods

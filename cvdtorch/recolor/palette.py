@@ -33,11 +33,19 @@ def recolor_palette(
 ) -> list[str]:
     """Move CSS colours apart for a viewer. The hex codes can serve as a cycle: ``ax.set_prop_cycle(color=...)``.
 
-    The colours also keep their distance from ``background``. Grays stay put, and so does a palette in which nothing is
-    confused. A warning names what is still confused. The other arguments are ``Recolor``'s.
+    Grays stay put, and so does a palette in which nothing is confused. A warning names what is still confused.
 
     A translucent colour is judged as it shows on the background, or without one on white. It keeps its opacity, unless
     it is too faint to be parted from the others: then it gains some, with a warning.
+
+    Args:
+        colors: up to 64 colours of CSS Color 4: hex codes, names, ``rgb()``, ``hsl()``, ``hwb()``, ``lab()``,
+            ``lch()``, ``oklab()``, ``oklch()`` or ``color()``. One outside sRGB is clipped, with a warning.
+            ``color-mix()`` and ``var()`` are not read.
+        deficiency: a viewer, a list of them, or ``"red-green"``.
+        severity: from 0 (normal vision) to 1 (dichromat).
+        background: the page, from which the colours also keep their distance, or ``None``.
+        strength: from 0 (no change) to 4. Above 1, a palette that passes is parted further too.
 
     >>> recolor_palette(["blue", "rgb(255 170 0 / 50%)"], "red-green")
     ['#0000ff', '#ffaa0080']

@@ -28,6 +28,10 @@ class Patterns(Module):
     passes ``check_figure``. A warning says when a figure is confused and has no fill to hatch. Each image is read on
     the CPU. The hatches are a constant for autograd. The result is no map of colours, so there is no ``fit``.
 
+    There are eight hatches, black on light fills and white on dark ones. Up to twelve classes of a stepped scale count
+    as fills. A swatch under five pixels a side has no room for a hatch, an overlap of translucent fills is plain or
+    has its own, and a label across the edge of its fill gets a margin only if it is black.
+
     Args:
         deficiency: ``"protan"``, ``"deutan"``, ``"tritan"``, ``"achromat"`` for a gray print, or a list of them.
         severity: from 0 (normal vision) to 1 (dichromat).

@@ -33,20 +33,23 @@ class Recolor(AdaptiveMethod):
     The fit is a constant for autograd: the gradient flows through the map.
 
     Args:
-        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``, or a list of them for one image that serves them all.
-        severity: from 0 (normal vision) to 1 (dichromat).
-        strength: from 0 (no change) to 4. More clears more confusion, and changes the colours more.
+        deficiency: ``"protan"``, ``"deutan"`` or ``"tritan"``; or ``"red-green"`` or a list, for one image that serves
+            them all.
+        severity: from 0 (normal vision) to 1 (dichromat). A milder viewer gets a smaller change.
+        strength: from 0 (no change) to 4. More clears more confusion, and changes the colours more. Above 1 it
+            multiplies a figure's margins by its root, also in one that passes.
         intent: ``"auto"`` reads each image on the CPU, to tell a figure from a photograph. ``"photo"`` takes every
             image for a photograph, whose skin and familiar things stay recognisable, and never leaves the device.
             ``"figure"`` takes none for one, and parts the main hues of a photograph as if they were a chart's.
-        scale: the name of a good colour scale, such as ``"viridis"``. Each confused or rainbow scale of a figure is
-            redrawn in it on the CPU, value for value, and the rest is repaired as usual. The result is then no map of
-            colours, so there is no ``fit``, and redrawn pixels have no gradient.
+        scale: ``"viridis"``, ``"cividis"``, ``"magma"``, ``"inferno"``, ``"plasma"``, ``"gray"``, or for diverging data
+            ``"RdBu"`` or ``"PuOr"``; ``_r`` reverses one. With the ``plot`` extra, any of matplotlib's that is not
+            itself confused. Each confused or rainbow scale of a figure is redrawn in it on the CPU, value for value.
+            The result is then no map of colours, so there is no ``fit``, and redrawn pixels have no gradient.
 
-    >>> import torch
-    >>> red_and_green = torch.tensor([[200, 110], [80, 135], [60, 50]], dtype=torch.uint8)[:, None]
-    >>> Recolor("deutan")(red_and_green).shape
-    torch.Size([3, 1, 2])
+    >>> from cvdtorch.plot import check_figure, line_chart
+    >>> chart = line_chart(["#d62728", "#2ca02c"])
+    >>> bool(check_figure(chart, "deutan")), bool(check_figure(Recolor("deutan")(chart), "deutan"))
+    (False, True)
     """
 
     differentiable = False
