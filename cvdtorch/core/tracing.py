@@ -10,7 +10,7 @@ def refuse_tracing(what: str) -> None:
     """For code whose way depends on the image's values."""
     if torch.jit.is_tracing():
         raise ValueError(
-            f"{what} depends on the image's values, which tracing with torch.jit.trace would freeze: "
+            f"{what} depends on the image's values, and does not support tracing with torch.jit.trace: "
             "call it eagerly, or trace the map that fit(image) returns"
         )
 

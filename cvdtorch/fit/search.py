@@ -10,6 +10,7 @@ from torch.nn import functional as F
 
 from cvdtorch.color.ops import constant
 from cvdtorch.core.tiles import groups
+from cvdtorch.core.tracing import refuse_tracing
 from cvdtorch.fit.cost import Cost, stiffness
 from cvdtorch.fit.need import need
 from cvdtorch.fit.settings import Settings, cheaper
@@ -35,6 +36,7 @@ def fit_curves(scene: Scene, viewers: tuple[Viewer, ...], prices: Settings, boos
     ``viewers`` starts with whoever stands for normal vision. ``boost`` makes change cheaper once the start is chosen,
     so that it gives more of the same map, and not another.
     """
+    refuse_tracing("the search for a photograph's map")
     parts = (Scene(*fields) for fields in zip(*(groups(field, _AT_ONCE) for field in scene), strict=True))
     return torch.cat([_fit(part, viewers, prices, boost) for part in parts])
 

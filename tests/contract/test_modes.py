@@ -10,6 +10,8 @@ from contract.modules import has, having, level_gap, make, pictures
 from torch._subclasses import FakeTensor, FakeTensorMode
 from torch.fx.experimental.proxy_tensor import make_fx
 
+from cvdtorch import Recolor
+
 
 @pytest.fixture(scope="module")
 def caches():
@@ -94,3 +96,9 @@ def test_a_traced_map_takes_any_number_and_size_of_images(name):
 def test_a_model_can_be_built_and_run_wholly_on_fake_tensors():
     with FakeTensorMode():
         assert make("net")(torch.empty(2, 3, 256, 256)).shape == (2, 3, 256, 256)
+
+
+@pytest.mark.filterwarnings("ignore::torch.jit.TracerWarning", "ignore:.*deprecated")
+def test_the_search_names_tracing_whatever_the_intent():
+    with pytest.raises(ValueError, match="tracing"):
+        torch.jit.trace(Recolor("deutan", intent="photo"), pictures())
