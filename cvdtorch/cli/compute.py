@@ -17,7 +17,7 @@ from cvdtorch.core.pictures import as_tensor
 from cvdtorch.core.steady import Steady
 from cvdtorch.gray import Decolor
 from cvdtorch.io.picture import Picture, as_rgb, to_frame, to_tensor
-from cvdtorch.recolor import Recolor
+from cvdtorch.recolor import Recolor, RecolorNet
 from cvdtorch.recolor.patterns import Patterns, WithPatterns
 
 T = TypeVar("T")
@@ -84,9 +84,9 @@ class Pipeline:
         )
 
     @property
-    def fits(self) -> bool:
-        """Whether it does more than apply fixed maps."""
-        return not all(isinstance(step, ColorMap) for step in self.steps)
+    def is_light(self) -> bool:
+        """Whether most of a file's time goes to its pixels, and little to Python."""
+        return all(isinstance(step, ColorMap | RecolorNet) for step in self.steps)
 
     @property
     def notes_on_motion(self) -> list[str]:

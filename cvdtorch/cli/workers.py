@@ -69,8 +69,8 @@ class Workers:
         size = max(1, min(_ON_CPU if self.on_cpu else len(jobs), self.batch.batch_size, len(jobs) // count))
         tasks = [jobs[start : start + size] for start in range(0, len(jobs), size)]
         if len(tasks) > 1:
-            forked = count > 1 and len(jobs) >= _WORTH_FORKING and CAN_FORK and self.on_cpu and self.pipeline.fits
-            forked = forked and all(job.source.is_file() for job in jobs)
+            worth_it = count > 1 and len(jobs) >= _WORTH_FORKING and self.on_cpu and not self.pipeline.is_light
+            forked = CAN_FORK and worth_it and all(job.source.is_file() for job in jobs)
             results, tasks = results_of(partial(self._beside_others, forked), tasks, count, forked), []
             with closing(results):
                 for outcome in chain.from_iterable(results):

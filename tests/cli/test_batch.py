@@ -273,9 +273,9 @@ def many(tmp_path, monkeypatch):
 def test_processes_write_and_say_what_threads_do(many, tmp_path, cli, monkeypatch):
     (many / "cut.png").write_bytes((many / "0.png").read_bytes()[:99])
     (many / "drawing.png").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="2"><path/></svg>')
-    forked = cli("recolor", many, "-o", tmp_path / "forked", "-m", "net")
+    forked = cli("balance", many, "-o", tmp_path / "forked")
     monkeypatch.setattr("cvdtorch.cli.workers.CAN_FORK", False)
-    threaded = cli("recolor", many, "-o", tmp_path / "threaded", "-m", "net")
+    threaded = cli("balance", many, "-o", tmp_path / "threaded")
     assert (forked[0], forked[1].split()[0], forked[2]) == (1, "13", threaded[2])
     assert contents(tmp_path / "forked") == contents(tmp_path / "threaded")
 
