@@ -4,6 +4,7 @@ python benchmarks/memory.py [modules] [files]
 """
 
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -84,7 +85,8 @@ def measure_learning() -> list[str]:
 def run_command(*arguments: object) -> str:
     with redirect_stdout(StringIO()):
         code = cli.app([*map(str, arguments)], standalone_mode=False)
-    return "failed" if code else f"{status('VmHWM'):.0f}"
+    workers = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6
+    return "failed" if code else f"{max(status('VmHWM'), workers):.0f}"
 
 
 def alone(start: str, function: Callable[..., T], *arguments: object) -> T:
