@@ -4,13 +4,16 @@ BIN := .venv/bin
 DEVICE ?= cuda
 TESTS ?= tests
 
-.PHONY: demo test lint gpu minimums
+.PHONY: demo docs test lint gpu minimums
 
 demo: .venv/.core
 	$(BIN)/cvdtorch demo -o demo.png --overwrite
 
 test: lint
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+docs: .venv/.dev
+	$(BIN)/python docs/site/build.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
