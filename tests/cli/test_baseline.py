@@ -104,9 +104,7 @@ def test_any_number_of_a_films_frames_may_show_an_old_pair():
     assert _match(frames[:1], frames) == ({0, 1, 2}, 1)
 
 
-@pytest.mark.parametrize(
-    "root", ["", "./", "../work/", "/home/ann/work/", "C:\\Users\\Ann\\work\\", "\\\\host\\share\\"]
-)
+@pytest.mark.parametrize("root", ["", "./", "../work/", "/checkout/work/", "C:\\Checkout\\work\\", "\\\\host\\share\\"])
 @pytest.mark.parametrize("here", [".", "figures"])
 def test_paths_are_found_however_they_were_spelled(root, here, tmp_path, monkeypatch):
     names = ["figures/a.png", "figures/old/a.png", "figures/caf\u00e9.png", "figures/deleted.png"]
