@@ -135,8 +135,8 @@ class Workers:
         for index, ((outcome, picture), result) in enumerate(zip(group, results, strict=True)):
             own = left[index :: len(group)]
             outcome.notes = first_of(own) if len(picture.frames) > 1 else list(filter(None, own))
-            outcome.notes += self.pipeline.notes_on_motion if picture.durations else []
             outcome.unchanged = all(map(_are_equal, picture.frames, result.frames))
+            outcome.notes += self.pipeline.notes_on_motion if picture.durations and not outcome.unchanged else []
             source, target = outcome.job
             try:
                 if outcome.unchanged and self.pipeline.recolors:

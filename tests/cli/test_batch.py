@@ -9,6 +9,7 @@ from unittest.mock import Mock
 import psutil
 import pytest
 import torch
+from PIL import Image
 from support import level_gap, noise, smooth
 
 import cvdtorch as cvd
@@ -285,3 +286,14 @@ def test_a_worker_that_is_killed_ends_the_run_with_one_line(many, tmp_path, cli,
     monkeypatch.setattr("cvdtorch.cli.workers.load", lambda *_: os.getpid() != own and os._exit(9))
     code, _, (line,) = cli("recolor", many, "-o", tmp_path / "out")
     assert (code, "run the command again" in line) == (1, True)
+
+
+def test_an_animation_that_is_mapped_frame_by_frame_gets_a_warning_if_it_changes(tmp_path, cli):
+    for name, inks in (("confused", ("#d62728", "#2ca02c")), ("clear", ("#0072b2", "#e69f00"))):
+        frames = [Image.new("RGB", (100, 60), "white") for _ in range(2)]
+        for top, frame in zip((10, 20), frames, strict=True):
+            frame.paste(inks[0], (10, top, 45, 60))
+            frame.paste(inks[1], (55, 20, 90, 60))
+        frames[0].save(tmp_path / f"{name}.gif", save_all=True, append_images=frames[1:], duration=50)
+        code, _, said = cli("recolor", tmp_path / f"{name}.gif", "-o", tmp_path / "out", "--patterns")
+        assert (code, any("may flicker" in line for line in said)) == (0, name == "confused")
