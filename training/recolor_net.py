@@ -23,6 +23,7 @@ from cvdtorch.io import read_image
 from cvdtorch.maps import hue_curve
 from cvdtorch.sampling.scene import Scene
 from cvdtorch.viewers import DEFICIENCIES
+from training.arguments import parse
 from training.scenes import Draws, cropped, generated, relit
 
 STEPS, BATCH, PIXELS, SPOTS, RATE = 14_000, 16, 2048, 80, 3e-3
@@ -99,15 +100,8 @@ def load(folder: Path) -> list[Tensor]:
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("deficiency", choices=DEFICIENCIES)
-    parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--images", type=Path, metavar="FOLDER")
-    parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args(arguments)
-    if options.output.exists() or not options.output.parent.is_dir():
-        parser.error(f"{options.output} must be a new file in a folder that exists")
-    if options.steps < 1:
-        parser.error(f"--steps must be at least 1, got {options.steps}")
+    options = parse(parser, arguments, STEPS)
     if options.images:
         images, own = load(options.images), BATCH // 2
         if not images:

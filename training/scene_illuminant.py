@@ -7,7 +7,6 @@ With the defaults this rebuilds the shipped weights, up to rounding. It reads no
 
 import argparse
 import math
-from pathlib import Path
 
 import torch
 from safetensors.torch import save
@@ -19,6 +18,7 @@ from cvdtorch.illuminant import votes
 from cvdtorch.illuminant.scene import FORMAT
 from cvdtorch.illuminant.thumbnail import unclipped
 from training import cameras, views
+from training.arguments import parse
 from training.scenes import Draws
 
 STEPS, BATCH, PATCHES, RATE = 6000, 48, 256, 6e-3
@@ -91,14 +91,7 @@ def train(linear: bool, steps: int, seed: int) -> dict[str, Tensor]:
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("pictures", choices=("encoded", "linear"))
-    parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args(arguments)
-    if options.output.exists() or not options.output.parent.is_dir():
-        parser.error(f"{options.output} must be a new file in a folder that exists")
-    if options.steps < 1:
-        parser.error(f"--steps must be at least 1, got {options.steps}")
+    options = parse(parser, arguments, STEPS)
     options.output.write_bytes(save(train(options.pictures == "linear", options.steps, options.seed), FORMAT))
 
 
