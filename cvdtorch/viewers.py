@@ -63,6 +63,11 @@ def check_viewers(deficiency: str | Iterable[str], severity: Any = None) -> tupl
     return tuple(dict.fromkeys(names)), implied[0] if severity is None else check_severity_number(severity)
 
 
+def each_viewer(deficiency: str | Iterable[str], severity: float) -> list[tuple[str, float]]:
+    """The name and the severity of each viewer that a module serves."""
+    return [(name, severity) for name in check_viewers(deficiency)[0]]
+
+
 def check_viewer(deficiency: str, severity: Any = None) -> tuple[str, float]:
     """``check_viewers`` for exactly one."""
     if _is_red_green(deficiency):

@@ -23,7 +23,7 @@ from cvdtorch.io.vector.paint import Area
 from cvdtorch.maps.hue_curve import HUES, TONES
 from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.recolor import Recolor
-from cvdtorch.viewers import check_viewers
+from cvdtorch.viewers import each_viewer
 
 _MOST_DETAILED = 5  # pages that get a warning of their own
 _NO_ONE_MAP = "no one map serves the whole file, so a colour may differ from page to page"
@@ -43,7 +43,7 @@ def repair_document(vector: Vector, output: VectorOutput | ImageOutput, pipeline
     if isinstance(first, Decolor):
         viewers, strength, photographs = [("achromat", 1.0)], 1.0, True
     elif isinstance(first, Recolor) and first.intent != "photo" and first.strength > 0:
-        viewers = [(name, first.severity) for name in check_viewers(first.deficiency)[0]]
+        viewers = each_viewer(first.deficiency, first.severity)
         strength, photographs = first.strength, first.intent == "auto"
     else:
         return None

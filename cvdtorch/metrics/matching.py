@@ -14,7 +14,7 @@ from cvdtorch.fit.views import NORMAL, Viewer, appearance
 from cvdtorch.metrics.sample import REDUCTIONS, check_couple, nan_unless_finite, reduced
 from cvdtorch.sampling.pairs import pixel_positions, pixels_at
 from cvdtorch.sampling.spots import spot_positions
-from cvdtorch.viewers import check_viewer, check_viewers
+from cvdtorch.viewers import check_viewer, check_viewers, each_viewer
 
 _SPOTS, _NOISE = 2000, 6.0  # the noise is how far off, in CAM02-UCS, a match made by eye may be
 _AT_ONCE = 4  # images, for a score, whose 2000² pairs take 100 MB each
@@ -129,7 +129,7 @@ class MixupLoss(Module):
         batch, source = check_couple(image, original)
         skip = torch.randint(1 << 24, (), device=batch.device) if self.resample and self.training else 0
         after, before, wrong = _spots(batch, source, self.spots, skip)
-        viewers = [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
+        viewers = each_viewer(self.deficiency, self.severity)
         now, then = (torch.stack([_chances(rgb, viewer, wrong) for viewer in viewers]) for rgb in (after, before))
 
         anywhere = pixel_positions(batch, 4 * self.spots, skip)[None]

@@ -18,7 +18,7 @@ from cvdtorch.figure.hatches import FULL, confused_fills, hatch
 from cvdtorch.figure.images import apart, page_of, read_images, values_of
 from cvdtorch.figure.verdict import judge
 from cvdtorch.fit.views import Viewer
-from cvdtorch.viewers import check_viewers
+from cvdtorch.viewers import check_viewers, each_viewer
 
 
 class Patterns(Module):
@@ -61,7 +61,7 @@ class Patterns(Module):
         """The hatches of ``image``, drawn on a ``canvas`` of its shape; and the notes on each image."""
         refuse_tracing("finding confused fills")
         batch, notes = as_batch(canvas), list[list[str]]()
-        viewers = [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
+        viewers = each_viewer(self.deficiency, self.severity)
         cover = _Cover.apply(image.detach().reshape(len(batch), *image.shape[-3:]), viewers, notes.append)
         rows = max(1, tile_size(batch) // max(1, batch.shape[0] * batch.shape[3]))
         with full_precision(batch):

@@ -20,7 +20,7 @@ from cvdtorch.fit.settings import PHOTO, cheaper
 from cvdtorch.fit.views import NORMAL, Viewer
 from cvdtorch.maps.lut import ColorLUT
 from cvdtorch.sampling.scene import describe_images
-from cvdtorch.viewers import check_viewers
+from cvdtorch.viewers import check_viewers, each_viewer
 
 _SLIGHT = 0.25  # below this severity, the change fades out
 
@@ -122,7 +122,7 @@ class Recolor(AdaptiveMethod):
 
     @property
     def _viewers(self) -> list[Viewer]:
-        return [(name, self.severity) for name in check_viewers(self.deficiency)[0]]
+        return each_viewer(self.deficiency, self.severity)
 
     def _fit(self, batches: list[Tensor], joint: bool) -> ColorLUT:
         if self.scale is not None:
