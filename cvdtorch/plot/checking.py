@@ -12,7 +12,7 @@ from cvdtorch.core.pictures import as_tensor
 from cvdtorch.figure.colors import Array
 from cvdtorch.figure.images import read_image
 from cvdtorch.figure.verdict import Verdict, judge
-from cvdtorch.plot.figures import rendered
+from cvdtorch.plot.figures import figure_of, rendered
 from cvdtorch.plot.report.cards import make_card
 from cvdtorch.plot.report.pages import fragment
 from cvdtorch.recolor import Recolor
@@ -55,8 +55,7 @@ def check_figure(
     (False, True)
     """
     names, severity = check_viewers(deficiency, severity)
-    whole = getattr(getattr(figure, "figure", None), "figure", None)  # axes may lie in a subfigure
-    if hasattr(whole, "savefig"):
+    if (whole := figure_of(figure)) is not None:
         figure = rendered(whole, _DPI)
     elif not isinstance(figure := as_tensor(figure), Tensor):
         raise TypeError(
@@ -93,6 +92,12 @@ def is_scale(colormap: Any) -> bool:
     return bool(colormap.N > _MOST_CATEGORIES)
 
 
+def own_extremes(colormap: Any) -> dict[str, Any]:
+    """The arguments of ``with_extremes`` that keep its colour for missing values, and any set past its ends."""
+    ends = {"under": (colormap.get_under(), colormap(0)), "over": (colormap.get_over(), colormap(colormap.N - 1))}
+    return {"bad": colormap.get_bad()} | {name: own for name, (own, end) in ends.items() if tuple(own) != tuple(end)}
+
+
 def recolor_colormap(
     colormap: Any, deficiency: str | Sequence[str], severity: float | str | None = None, *, strength: float = 1.0
 ) -> Any:
@@ -113,6 +118,4 @@ def recolor_colormap(
     repaired = repair_colors(levels, method, is_scale(colormap), None if is_scale(colormap) else WHITE)
     if not np.array_equal(repaired, levels):
         rgba[:, :3] = repaired / 255
-    ends = {"under": (colormap.get_under(), colormap(0)), "over": (colormap.get_over(), colormap(colormap.N - 1))}
-    extremes = {name: own for name, (own, end) in ends.items() if tuple(own) != tuple(end)}
-    return colors.ListedColormap(rgba, f"{colormap.name}_recolored").with_extremes(bad=colormap.get_bad(), **extremes)
+    return colors.ListedColormap(rgba, f"{colormap.name}_recolored").with_extremes(**own_extremes(colormap))

@@ -22,6 +22,12 @@ from cvdtorch.sampling.distinct import sample_distinct
 from cvdtorch.simulate import Simulate
 
 
+def figure_of(thing: Any) -> Any:
+    """The whole figure of a figure, of axes or of a seaborn grid. ``None`` for anything else."""
+    whole = getattr(getattr(thing, "figure", None), "figure", None)  # axes may lie in a subfigure
+    return whole if hasattr(whole, "savefig") else None
+
+
 def rendered(figure: Any, dpi: float | None = None) -> Tensor:
     buffer = BytesIO()
     figure.savefig(buffer, format="png", dpi=dpi)

@@ -18,7 +18,7 @@ from cvdtorch.figure.verdict import judge
 from cvdtorch.fit.views import Viewer
 from cvdtorch.plot.checking import _DPI
 from cvdtorch.plot.cues import add_cues
-from cvdtorch.plot.figures import rendered
+from cvdtorch.plot.figures import figure_of, rendered
 from cvdtorch.plot.paints import FAINT, Change, Paint, faint_fills, find_paints, is_hued, levels_of
 from cvdtorch.plot.rescaling import find_mappables, is_palette, rescale
 from cvdtorch.recolor import Recolor
@@ -66,8 +66,7 @@ def repair_figure(
     """
     require("matplotlib", "plot")
     viewers, patterns = Recolor(deficiency, severity, scale=scale)._viewers, check_flag("patterns", patterns)
-    whole = getattr(getattr(figure, "figure", None), "figure", None)  # axes may lie in a subfigure
-    if not hasattr(whole, "savefig"):
+    if (whole := figure_of(figure)) is None:
         raise TypeError(f"expected a matplotlib figure or axes, got {type(figure).__name__}: for an image use Recolor")
     figure = whole
     figure.draw_without_rendering()  # which makes the ticks, and places the text

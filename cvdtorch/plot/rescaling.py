@@ -9,7 +9,7 @@ from cvdtorch.figure.colormaps import is_poor, is_rainbow
 from cvdtorch.figure.colors import GRAY, Array, chroma, luminance, ucs
 from cvdtorch.figure.rule import turns
 from cvdtorch.fit.views import Viewer
-from cvdtorch.plot.checking import colors_of, get_colormap, is_scale
+from cvdtorch.plot.checking import colors_of, get_colormap, is_scale, own_extremes
 from cvdtorch.plot.paints import Change, Paint, is_mapped, levels_of, walk
 
 _MANY = 5  # colours of a scale in the artists of one axes
@@ -63,9 +63,7 @@ def rescale(
         if not is_palette(old) and is_poor(colors_of(old), viewers):
             new = get_colormap(scale or _like(colors_of(old)))
             new = new if new.N == old.N else new.resampled(old.N)
-            ends = {"under": (old.get_under(), old(0)), "over": (old.get_over(), old(old.N - 1))}
-            own = {name: color for name, (color, end) in ends.items() if tuple(color) != tuple(end)}
-            _set_colormap(mappable, new.with_extremes(bad=old.get_bad(), **own), paints)
+            _set_colormap(mappable, new.with_extremes(**own_extremes(old)), paints)
             yield from _keep_labels_legible(mappable, old)
 
 
