@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, wraps
 from typing import Any, Concatenate, ParamSpec
 
@@ -89,6 +89,12 @@ def _constant(values: Any, dtype: torch.dtype, device: torch.device) -> Tensor:
 def constant(values: Any, like: Tensor) -> Tensor:
     """Nested tuples as a read-only tensor with the dtype and device of ``like``, built once."""
     return _constant(values, like.dtype, like.device)
+
+
+def unpacked(flat: Tensor, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Tensor]:
+    """Views of named tensors that lie end to end."""
+    parts = flat.split([math.prod(shape) for shape in shapes.values()])
+    return {name: part.view(shape) for (name, shape), part in zip(shapes.items(), parts, strict=True)}
 
 
 def lattice(size: int, like: Tensor) -> Tensor:

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cvdtorch.color.ops import constant, kept
+from cvdtorch.color.ops import constant, kept, unpacked
 from cvdtorch.fit import network
 from cvdtorch.fit.views import Viewer
 from cvdtorch.fit.weight_files import read_weights, shipped
@@ -32,14 +32,10 @@ def starts(scene: Scene, viewers: tuple[Viewer, ...]) -> Tensor:
     if known:
         counts = network.histogram(scene.spots, scene.area)
         for name, severity in viewers:
-            curve = network.predict(_weights(name, counts), counts)
+            weights = unpacked(_flat_weights(name, counts.dtype, counts.device), network.SHAPES)
+            curve = network.predict(weights, counts)
             curves[:, :, 0].add_(curve.flatten(2), alpha=severity / len(viewers))
     return curves
-
-
-def _weights(deficiency: str, like: Tensor) -> dict[str, Tensor]:
-    parts = _flat_weights(deficiency, like.dtype, like.device).split(list(map(math.prod, network.SHAPES.values())))
-    return {name: part.view(shape) for (name, shape), part in zip(network.SHAPES.items(), parts, strict=True)}
 
 
 @kept(8)
@@ -57,8 +53,8 @@ def _guesses(names: tuple[str, ...], count: int) -> tuple[tuple[tuple[float, ...
         red, blue = r - g, b - (r + g) / 2
         if name == "achromat":
             return 0.8 * _REACH * (red * math.cos(angle) + blue * math.sin(angle))
-        lost, kept = (blue, (0.8, -0.3, -0.3)) if name == "tritan" else (red, (-0.3, -0.3, 1.0))
-        return _REACH * lost * (0.6 * math.cos(angle) + kept[channel] * math.sin(angle))
+        lost, left = (blue, (0.8, -0.3, -0.3)) if name == "tritan" else (red, (-0.3, -0.3, 1.0))
+        return _REACH * lost * (0.6 * math.cos(angle) + left[channel] * math.sin(angle))
 
     hues = list(zip(*PURE, strict=True))
     return tuple(tuple(tuple(guess(c, start, *hue) for hue in hues) for start in range(count)) for c in range(3))

@@ -1,13 +1,12 @@
 """``SceneIlluminant``."""
 
-import math
 from functools import cache
 from pathlib import Path
 
 import torch
 from torch import Tensor
 
-from cvdtorch.color.ops import constant, ramp
+from cvdtorch.color.ops import constant, ramp, unpacked
 from cvdtorch.illuminant import votes
 from cvdtorch.illuminant.estimator import Estimator, unit, with_pixels
 from cvdtorch.illuminant.thumbnail import thumbnail
@@ -60,7 +59,7 @@ class SceneIlluminant(Estimator):
 
     def _lights(self, batch: Tensor) -> Tensor:
         image = thumbnail(with_pixels(batch), self.linear)
-        weights = _weights(self.linear, image.linear)
+        weights = unpacked(constant(_numbers(self.linear), image.linear), votes.SHAPES)
         lights, odds = votes.vote(weights, votes.patches(image.linear, image.usable), self.linear)
         light = lights[-1] if self.linear else _real(lights[-1]) * ramp(odds.sigmoid(), _DOUBTFUL, _SURE)[:, None]
         return unit(votes.from_log_chroma(light * image.photographic[:, None]))
@@ -71,11 +70,6 @@ def _real(light: Tensor) -> Tensor:
     blue = light[:, 1].clamp(-1.4, 0.7)
     black_body = -0.45 * blue
     return torch.stack([black_body + (light[:, 0] - black_body).clamp(-0.4, 0.4), blue], 1)
-
-
-def _weights(linear: bool, like: Tensor) -> dict[str, Tensor]:
-    parts = constant(_numbers(linear), like).split([math.prod(shape) for shape in votes.SHAPES.values()])
-    return {name: part.view(shape) for (name, shape), part in zip(votes.SHAPES.items(), parts, strict=True)}
 
 
 @cache
